@@ -1,0 +1,1 @@
+"""The exchange: its rules, its records and the processes that run them."""
