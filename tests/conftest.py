@@ -1,0 +1,1 @@
+pytest_plugins = ["tests.support.services", "tests.support.server", "tests.support.browser"]
