@@ -1,0 +1,1 @@
+"""The trading floor: pages for traders and floor brokers."""
