@@ -1,0 +1,10 @@
+"""The largest files taken. A full SPX quote table is about 3 MB and 15,000 rows."""
+
+MAX_FILE_BYTES = 20 * 2**20
+MAX_UNPACKED_BYTES = 100 * 2**20
+MAX_ROWS = 200_000
+MAX_CELLS = 5_000_000
+MAX_DIGITS = 30
+MAX_POSITIONS = 50_000
+MAX_CONSTRAINTS = 100
+MAX_NAME_LENGTH = 80
