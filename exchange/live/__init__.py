@@ -1,0 +1,1 @@
+"""The running exchange: books, journal, feeds, records and the services around them."""
