@@ -1,0 +1,101 @@
+"""Connects one class's simulated firms to its book, through the gateway and the public streams."""
+
+import asyncio
+import datetime
+import logging
+import random
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import aclosing
+
+from exchange.demo.seeding import Seeded
+from exchange.demo.simulation import Simulation
+from exchange.engine.commands import AnyCommand, SetSession
+from exchange.live import gateway, streams
+from exchange.live.clock import now_ms
+from exchange.live.schedule_hours import NEW_YORK
+from exchange.models import OptionClass
+
+STEP_S = 0.4
+BACKLOG_STEP_S = 0.01
+RETRY_S = 1.0
+
+logger = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(self, seeded: Seeded) -> None:
+        self.symbol = seeded.spec.symbol
+        # Ids must not repeat those of an earlier run on the same trading day.
+        prefix = f"{time.time_ns() // 10**8:x}"[-7:]
+        self.simulation = Simulation(seeded.spec, seeded.file_markets, random.Random(), prefix)
+        self.quoted = asyncio.Event()
+        self._listed: object = None
+        self._has_started = False
+
+    async def run(self) -> None:
+        await asyncio.gather(*map(keep_going, (self._trade, self._watch_tops, self._answer)))
+
+    async def _trade(self) -> None:
+        self.simulation.lose_track()
+        if not self._has_started:
+            await self._open_class()
+            self._has_started = True
+        while True:
+            await self._step()
+            if self.simulation.makers.backlog and self.simulation.market.session != "closed":
+                await asyncio.sleep(BACKLOG_STEP_S)
+            else:
+                self.quoted.set()
+                await asyncio.sleep(STEP_S)
+
+    async def _open_class(self) -> None:
+        """Once, at the start. From then on the session is staff's, or their schedule's."""
+        option_class = await OptionClass.objects.aget(pk=self.symbol)
+        status = await gateway.ask(self.symbol, "status")
+        if not option_class.follows_schedule and status["session"] in ("closed", "rth_queuing"):
+            await self._send([SetSession(state="rth")])
+
+    async def _step(self) -> None:
+        status, firms = await asyncio.gather(
+            gateway.ask(self.symbol, "status"), gateway.ask(self.symbol, "risk")
+        )
+        listed = status["series_count"], status["expiries"]
+        if listed != self._listed:
+            series = await gateway.ask(self.symbol, "symbols")
+            self.simulation.list_series(series, today())
+            self._listed = listed
+        locked_out = frozenset(firm["efid"] for firm in firms if firm["locked_out"])
+        await self._send(self.simulation.step(now_ms(), status, locked_out))
+
+    async def _watch_tops(self) -> None:
+        async with aclosing(streams.watch("top", self.symbol)) as frames:
+            async for frame in frames:
+                self.simulation.see_tops(frame.get("data", ()))
+
+    async def _answer(self) -> None:
+        async with aclosing(streams.watch("auctions", self.symbol)) as frames:
+            async for frame in frames:
+                for event in frame["data"] if frame["type"] == "update" else ():
+                    if event["type"] == "auction_started":
+                        await self._send(self.simulation.answer(event))
+
+    async def _send(self, commands: list[AnyCommand]) -> None:
+        if commands:
+            await gateway.submit(self.symbol, commands)
+
+
+def today() -> datetime.date:
+    return datetime.datetime.now(NEW_YORK).date()
+
+
+async def keep_going(work: Callable[[], Awaitable[None]]) -> None:
+    """Start ``work`` again whenever it fails: a book may be recovering, or not yet up."""
+    while True:
+        try:
+            return await work()
+        except gateway.Unavailable as error:
+            logger.info("The simulated firms are waiting: %s", error)
+        except Exception:
+            logger.exception("The simulated firms met a fault, and will start again")
+        await asyncio.sleep(RETRY_S)
