@@ -1,0 +1,60 @@
+"""Users' commands that also change the models: ``configure``, listing and ``session``.
+
+Whatever carries a message that holds one of ``SAVED`` passes the whole message to ``submit``.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from exchange.engine.commands import AnyCommand, Configure, DelistSeries, ListSeries, SetSession
+from exchange.engine.events import Rejected
+from exchange.engine.settings import SettingsError
+from exchange.live import configuration, gateway, journal, schedule
+from exchange.live.clock import now_ms
+
+SAVED = frozenset({Configure, ListSeries, DelistSeries, SetSession})
+
+_REASON = "Sent as a command"
+
+
+def submit(symbol: str, commands: Sequence[AnyCommand], user: Any) -> gateway.Answer:
+    """Like ``gateway.submit_sync``, keeping the models and the change log in step with the book."""
+    answer = gateway.Answer(symbol, [], {})
+    for saved, run in groupby(commands, lambda command: type(command) in SAVED):
+        if saved:
+            parts = [_save(symbol, command, user) for command in run]
+        else:
+            parts = [gateway.submit_sync(symbol, list(run))]
+        for part in parts:
+            answer.entries += part.entries
+            answer.firm_seqs |= part.firm_seqs
+    return answer
+
+
+def _save(symbol: str, command: Any, user: Any) -> gateway.Answer:
+    try:
+        if isinstance(command, SetSession):
+            return schedule.set_session(symbol, command, user, _REASON)
+        if isinstance(command, Configure):
+            saved = configuration.update_class(symbol, command.changes(), user, _REASON)
+        elif isinstance(command, ListSeries):
+            saved = configuration.list_series(symbol, command.series, user, _REASON)
+        else:
+            saved = configuration.delist_series(symbol, command.series, user, _REASON)
+    except SettingsError as error:
+        field = next(iter(error.faults))
+        return _refused(symbol, command, "invalid_settings", f"Settings refused: {error}", field)
+    except configuration.SeriesError as error:
+        return _refused(symbol, command, "invalid_series", f"Nothing was listed: {error}")
+    if saved.answer is None:
+        raise gateway.Unavailable(f"The change is saved, and waits for the book of {symbol}")
+    return saved.answer
+
+
+def _refused(
+    symbol: str, command: AnyCommand, code: str, message: str, field: str | None = None
+) -> gateway.Answer:
+    """The rejection of a command that never reached the journal."""
+    rejection = Rejected(now_ms(), code, message, field=field)
+    return gateway.Answer(symbol, [journal.Entry(journal.SET_ASIDE, command, [rejection])])
