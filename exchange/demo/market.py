@@ -1,6 +1,7 @@
 """One class as the simulated firms know it: its rules, its public quotes and their own values."""
 
 import itertools
+import math
 import random
 from typing import Any, NamedTuple
 
@@ -10,6 +11,9 @@ from exchange.engine.commands import Capacity, NewOrder, Side
 from exchange.engine.prices import Ticks, cents, dollars
 
 TRADING_SESSIONS = ("gth", "rth", "curb")
+# Against 1 for the whole class.
+WATCHED_EXPIRY_WEIGHT = 2.0
+WATCHED_SERIES_WEIGHT = 0.3
 SIDES: tuple[Side, Side] = ("buy", "sell")
 OPPOSITE: dict[str, Side] = {"buy": "sell", "sell": "buy"}
 
@@ -56,6 +60,7 @@ class Market:
         self.makers: tuple[str, ...] = ()
         self.options: dict[str, Option] = {}
         self.tops: dict[str, Top] = {}
+        self._watched: frozenset[str] = frozenset()
         self._ranked: list[Option] = []
         self._weights: list[float] = []
         self._ids = (f"{id_prefix}-{number}" for number in itertools.count(1))
@@ -64,7 +69,28 @@ class Market:
         self.options = {option.series: option for option in options}
         self.tops = {series: top for series, top in self.tops.items() if series in self.options}
         self._ranked = options
-        self._weights = list(itertools.accumulate(option.popularity for option in options))
+        self._weigh()
+
+    def set_watched(self, watched: frozenset[str]) -> None:
+        """Expiries and series that are on somebody's screen get most of the activity."""
+        if watched != self._watched:
+            self._watched = watched
+            self._weigh()
+
+    def _weigh(self) -> None:
+        everything = sum(option.popularity for option in self._ranked)
+        by_expiry = dict.fromkeys(self._watched, 0.0)
+        for option in self._ranked:
+            if option.expiry in by_expiry:
+                by_expiry[option.expiry] += option.popularity
+        self._weights = list(
+            itertools.accumulate(
+                option.popularity / everything
+                + WATCHED_EXPIRY_WEIGHT * option.popularity / by_expiry.get(option.expiry, math.inf)
+                + WATCHED_SERIES_WEIGHT * (option.series in self._watched)
+                for option in self._ranked
+            )
+        )
 
     def set_status(self, status: dict[str, Any], locked_out: frozenset[str]) -> None:
         self.session = status["session"]

@@ -11,7 +11,7 @@ from contextlib import aclosing
 from exchange.demo.seeding import Seeded
 from exchange.demo.simulation import Simulation
 from exchange.engine.commands import AnyCommand, SetSession
-from exchange.live import gateway, streams
+from exchange.live import gateway, hub, streams
 from exchange.live.clock import now_ms
 from exchange.live.schedule_hours import NEW_YORK
 from exchange.models import OptionClass
@@ -19,6 +19,9 @@ from exchange.models import OptionClass
 STEP_S = 0.4
 BACKLOG_STEP_S = 0.01
 RETRY_S = 1.0
+OWN_STREAMS = 2
+# With nobody watching, a class still trades, but adds less to the journal.
+UNWATCHED_PACE = 0.25
 
 logger = logging.getLogger(__name__)
 
@@ -66,7 +69,11 @@ class Runner:
             self.simulation.list_series(series, today())
             self._listed = listed
         locked_out = frozenset(firm["efid"] for firm in firms if firm["locked_out"])
-        await self._send(self.simulation.step(now_ms(), status, locked_out))
+        # A stream's key ends with the expiry or series that narrows it. Ours are not narrowed.
+        keys = [key.split(":") for key in hub.current().link(self.symbol).listeners]
+        self.simulation.market.set_watched(frozenset(key[2] for key in keys if len(key) > 2))
+        pace = 1 if len(keys) > OWN_STREAMS else UNWATCHED_PACE
+        await self._send(self.simulation.step(now_ms(), status, locked_out, pace))
 
     async def _watch_tops(self) -> None:
         async with aclosing(streams.watch("top", self.symbol)) as frames:

@@ -96,6 +96,6 @@ def _coarsest_ticks(chain: Chain) -> str:
 
 def _holds_real(symbol: str) -> str:
     return (
-        f"This store holds the class {symbol}, which the demo did not make, so the demo has left it "
-        "alone: point STRIKEBOOK_DATA_DIR at another directory, or serve without --demo."
+        f"This store holds the class {symbol}, which the demo did not make, so the demo has left "
+        "it alone: point STRIKEBOOK_DATA_DIR at another directory, or serve without --demo."
     )

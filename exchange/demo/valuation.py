@@ -23,6 +23,7 @@ class Option(NamedTuple):
     """A series' market in cents, with the underlying at its starting price."""
 
     series: str
+    expiry: str
     bid: float
     ask: float
     delta: float
@@ -86,7 +87,7 @@ def value_series(
             value, delta = _black(spec, contract, years)
             bid, ask = _market(value, *file_markets.get(symbol, (0, 0)))
             popularity = 1 / (1 + (ranks[contract.strike_mills] / 8) ** 2) / (1 + order) ** 1.3
-            options.append(Option(symbol, bid, ask, delta, popularity))
+            options.append(Option(symbol, expiry.isoformat(), bid, ask, delta, popularity))
     return sorted(options, key=lambda option: -option.popularity)
 
 
