@@ -1,9 +1,13 @@
 from django.urls import path
 
-from floor import views
+from floor import account, views
 
 app_name = "floor"
 
 urlpatterns = [
     path("", views.trade, name="trade"),
+    path("auctions/", views.auctions, name="auctions"),
+    path("risk/", views.risk, name="risk"),
+    path("par/", views.par, name="par"),
+    path("account/", account.account, name="account"),
 ]

@@ -1,10 +1,63 @@
 """The live pages. Each is a frame that its script fills from the socket and the REST API."""
 
+from collections import defaultdict
+from typing import Any
+
 from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from exchange.live import clock, rights
+from exchange.models import Firm, OptionClass
 
 
 @login_required
 def trade(request: HttpRequest) -> HttpResponse:
-    return render(request, "base.html")
+    return _desk(request, "trade", "Trade")
+
+
+@login_required
+def auctions(request: HttpRequest) -> HttpResponse:
+    return _desk(request, "auctions", "Auctions")
+
+
+@login_required
+def risk(request: HttpRequest) -> HttpResponse:
+    return _desk(request, "risk", "Risk")
+
+
+@login_required
+def par(request: HttpRequest) -> HttpResponse:
+    if not rights.of(request.user).works_par:
+        raise PermissionDenied
+    return _desk(request, "par", "PAR")
+
+
+@require_safe
+@never_cache  # The page carries the exchange's clock.
+def _desk(request: HttpRequest, page: str, title: str) -> HttpResponse:
+    context = {
+        "page": page,
+        "title": title,
+        "script": f"js/floor/{page}.js",
+        "setup": _setup(rights.of(request.user)),
+    }
+    return render(request, "floor/desk.html", context)
+
+
+def _setup(user: rights.Rights) -> dict[str, Any]:
+    firms = Firm.objects.all() if user.is_staff else Firm.objects.filter(pk__in=user.efids)
+    contras = defaultdict(list)
+    for initiator, contra in sorted(user.cross_permissions):
+        contras[initiator].append(contra)
+    return {
+        "user": user.username,
+        "own_efids": sorted(user.efids),
+        "firms": list(firms.values("efid", "name")),
+        "contras": contras,
+        "classes": list(OptionClass.objects.order_by("symbol").values_list("symbol", flat=True)),
+        "now_ms": clock.now_ms(),
+    }

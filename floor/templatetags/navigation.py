@@ -1,8 +1,12 @@
-"""Links that know whether they lead to the page being shown."""
+"""The top bar: which links a user gets, and which leads to the page being shown."""
+
+from typing import Any
 
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html
+
+from exchange.live import rights
 
 register = template.Library()
 
@@ -17,3 +21,8 @@ def nav_link(
     if path == url or (not exact and path.startswith(url)):
         return format_html('<a href="{}" aria-current="page">{}</a>', url, label)
     return format_html('<a href="{}">{}</a>', url, label)
+
+
+@register.filter
+def works_par(user: Any) -> bool:
+    return rights.of(user).works_par

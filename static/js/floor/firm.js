@@ -1,0 +1,143 @@
+// A firm's business in one class: the live stream, joined to what the records hold from before.
+
+import { useEffect, useMemo, useRef, useState } from "../../vendor/preact.js";
+import { get } from "../lib/api.js";
+import { useLoaded } from "../lib/hooks.js";
+import { subscribe } from "../lib/socket.js";
+import { setup } from "./desk.js";
+import { applyEvent } from "./orders.js";
+
+export const ROWS_LISTED = 200;
+
+export const placeOf = (event) => `${event.entry}/${event.index}/${event.side ?? ""}`;
+
+/** The latest rows of the lists, newest first, each once. */
+function latest(...lists) {
+  const rows = new Map(lists.flat().map((row) => [placeOf(row), row]));
+  return [...rows.values()]
+    .sort((a, b) => b.entry - a.entry || b.index - a.index)
+    .slice(0, ROWS_LISTED);
+}
+
+/** Calls `onEvents(events)` for the firm's events, and `onEvents(null, snapshot)` after a gap. */
+export function useFirmEvents(symbol, efid, onEvents) {
+  const listener = useRef();
+  listener.current = onEvents;
+  useEffect(() => {
+    if (!efid) return;
+    return subscribe(
+      { stream: "firm", class: symbol, efid },
+      {
+        snapshot: (data) => listener.current(null, data),
+        update: (events) => listener.current(events),
+      },
+    );
+  }, [symbol, efid]);
+}
+
+/** The firm's working orders by id. `onEvents(events, ordersBefore)` hears the events too. */
+export function useOrders(symbol, efid, onEvents) {
+  const orders = useRef(new Map());
+  const [, redraw] = useState();
+  useFirmEvents(symbol, efid, (events, snapshot) => {
+    const before = orders.current;
+    orders.current = new Map(events ? before : snapshot.orders.map((order) => [order.id, order]));
+    events?.forEach((event) => applyEvent(orders.current, event));
+    onEvents(events, before);
+    redraw({});
+  });
+  return orders.current;
+}
+
+/** A cancelled order's record, as the event that cancelled it. */
+export const asCancellation = (order) => ({
+  ...order,
+  type: "canceled",
+  at_ms: order.updated_at_ms,
+  quantity: order.quantity - order.filled_quantity,
+});
+
+async function loadHistory(query) {
+  const recent = { ...query, order: "newest", limit: ROWS_LISTED };
+  const [fills, canceled] = await Promise.all([
+    get("/api/v1/fills/", recent),
+    get("/api/v1/orders/", { ...recent, status: "canceled" }),
+  ]);
+  return { fills: fills.results, notices: canceled.results.map(asCancellation) };
+}
+
+async function loadPositions(query) {
+  let page = await get("/api/v1/positions/", { ...query, limit: 5000 });
+  const positions = page.results;
+  while (page.next) {
+    const { pathname, search } = new URL(page.next);
+    page = await get(pathname + search);
+    positions.push(...page.results);
+  }
+  return positions;
+}
+
+/** The records keep no rejections, so this tab does, to show them again after a reload. */
+function useRejections(key) {
+  const name = `${setup.user}:rejections:${key}`;
+  const [rejections, setRejections] = useState(
+    () => JSON.parse(sessionStorage.getItem(name)) ?? [],
+  );
+  useEffect(() => sessionStorage.setItem(name, JSON.stringify(rejections)), [rejections]);
+  return [rejections, (fresh) => setRejections((held) => latest(held, fresh))];
+}
+
+/**
+ * `{orders, fills, notices, positions, lockout, error}`. Notices are rejections, cancellations
+ * and lockouts. The component must be keyed by class and EFID.
+ */
+export function useFirm(symbol, efid) {
+  const key = efid ? `${symbol}:${efid}` : null;
+  const query = { class: symbol, efid };
+  const history = useLoaded(key, () => loadHistory(query));
+  const positions = useLoaded(key, () => loadPositions(query));
+  const risk = useLoaded(key, () => loadRisk(symbol, efid));
+  const [rejections, addRejections] = useRejections(key);
+  const [heard, setHeard] = useState({ fills: [], notices: [] });
+
+  const orders = useOrders(symbol, efid, (events, before) => {
+    if (!events) return [history, positions, risk].forEach((loaded) => loaded.refresh());
+    const ofType = (...types) => events.filter((event) => types.includes(event.type));
+    // A cancellation does not repeat its order's terms.
+    const entered = new Map(ofType("accepted").map((order) => [order.id, order]));
+    const withTerms = (event) => {
+      const { series, side } = entered.get(event.id) ?? before.get(event.id) ?? {};
+      return { series, side, ...event };
+    };
+    const fills = ofType("trade");
+    const notices = ofType("canceled", "locked_out").map(withTerms);
+    if (fills.length || notices.length) {
+      setHeard((old) => ({
+        fills: latest(old.fills, fills),
+        notices: latest(old.notices, notices),
+      }));
+    }
+    if (ofType("rejected").length) addRejections(ofType("rejected"));
+    if (fills.length) positions.refresh();
+    if (ofType("locked_out", "risk_was_reset").length) risk.refresh();
+  });
+
+  const past = history.value;
+  return {
+    orders,
+    fills: useMemo(() => latest(past?.fills ?? [], heard.fills), [past, heard]),
+    notices: useMemo(
+      () => latest(past?.notices ?? [], heard.notices, rejections),
+      [past, heard, rejections],
+    ),
+    positions: positions.value,
+    lockout: risk.value?.locked_out ? risk.value.message : null,
+    error: history.error ?? positions.error,
+  };
+}
+
+/** The firm's limits, use of them and lockout in a class. */
+export async function loadRisk(symbol, efid) {
+  const { results } = await get(`/api/v1/classes/${encodeURIComponent(symbol)}/risk/`, { efid });
+  return results[0] ?? { efid, locked_out: false, locked_series: [], limits: [] };
+}

@@ -1,0 +1,68 @@
+// The protocol's codes in a trader's words.
+
+import { capital, count, seriesLabel } from "../lib/format.js";
+
+export const CAPACITIES = {
+  C: "Priority Customer",
+  U: "Professional",
+  F: "Firm",
+  B: "Broker-dealer",
+  M: "Market maker",
+  N: "Away market maker",
+};
+
+export const TIMES_IN_FORCE = {
+  day: "Day",
+  gtc: "Good till cancelled",
+  gtd: "Good till date",
+  ioc: "Immediate or cancel",
+  fok: "Fill or kill",
+  opg: "At the opening",
+  cls: "At the close",
+};
+
+export const MECHANISMS = { aim: "AIM", sam: "SAM", customer_cross: "Customer cross" };
+
+export const CONDITIONS = {
+  would_open: "Would open",
+  no_composite: "No composite",
+  crossed: "Crossed",
+  too_wide: "Too wide",
+};
+
+const STEPS = {
+  price_time: "Price-time",
+  pro_rata: "Pro-rata",
+  priority_customer: "Priority Customer",
+  pmm: "PMM entitlement",
+  dpm: "DPM entitlement",
+  lmm: "LMM entitlement",
+  small_order: "Small order",
+};
+
+/** An allocation step, algorithm or overlay. */
+export const stepName = (code) =>
+  STEPS[code] ??
+  capital(code.replaceAll("_", " ").replace(/\b(aim|sam|par)\b/g, (word) => word.toUpperCase()));
+
+export const sideName = (side) => (side === "buy" ? "Buy" : "Sell");
+export const tradedName = (side) => (side === "buy" ? "Bought" : "Sold");
+export const opposite = (side) => (side === "buy" ? "sell" : "buy");
+
+/** A rejection or cancellation as one sentence, with its paragraph. */
+export function sentence({ type, message, rule, code, quantity }) {
+  const said = message ?? `${count(quantity)} cancelled: ${code.replaceAll("_", " ")}`;
+  const isNamed = type !== "rejected" || /rejected/i.test(said);
+  const text = capital(isNamed ? said : `Rejected: ${said}`).replace(/\.$/, "");
+  return rule && !text.includes(rule) ? `${text} (Rule ${rule}).` : `${text}.`;
+}
+
+export const orderName = (order) =>
+  `${order.side} ${count(order.quantity)} ${seriesLabel(order.series)}`;
+
+/** "1 at 1.05, 4 at 1.10", from fills. */
+export function fillsByPrice(fills) {
+  const totals = new Map();
+  for (const fill of fills) totals.set(fill.price, (totals.get(fill.price) ?? 0) + fill.quantity);
+  return [...totals].map(([price, quantity]) => `${count(quantity)} at ${price}`).join(", ");
+}
