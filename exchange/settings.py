@@ -169,7 +169,8 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
-    "POSTPROCESSING_HOOKS": [],
+    "DESCRIPTION": "Prices are decimal strings. Live data is on the WebSocket, `/ws/v1/`.",
+    "POSTPROCESSING_HOOKS": ["exchange.api.schema.complete"],
 }
 
 # The channel layer. Celery is configured in its own module.

@@ -1,7 +1,13 @@
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import URLPattern, URLResolver, include, path
 
+from exchange.api import service
+
+handler404 = service.not_found
+
 urlpatterns: list[URLPattern | URLResolver] = [
+    path("healthz", service.healthz, name="healthz"),
+    path("metrics", service.metrics, name="metrics"),
     path("accounts/login/", LoginView.as_view(), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("api/v1/", include("exchange.api.urls")),

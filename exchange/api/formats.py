@@ -1,30 +1,26 @@
 """JSON in and out. A number is read from its digits, never through a float."""
 
+import codecs
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import msgspec
-from django.core.exceptions import RequestDataTooBig
 from django.utils.functional import Promise
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
-from exchange import limits
 from exchange.engine import wire
 
 
-def read_body(stream: Any) -> bytes:
-    data: bytes = stream.read(limits.MAX_BODY_BYTES + 1) if stream else b""
-    if len(data) > limits.MAX_BODY_BYTES:
-        raise RequestDataTooBig
-    return data.removeprefix(b"\xef\xbb\xbf")
+def read_body(request: Request) -> bytes:
+    """Its Content-Type is not looked at, and a byte order mark is passed over."""
+    return request.body.removeprefix(codecs.BOM_UTF8)
 
 
 def json_object(request: Request) -> dict[str, Any]:
-    """The body, which must be an object. Its Content-Type is not looked at."""
-    value = wire.decode_json(read_body(request.stream) or b"{}")
+    value = wire.decode_json(read_body(request))
     if not isinstance(value, dict):
         raise wire.Malformed("the body must be a JSON object")
     return value
@@ -39,7 +35,9 @@ class JsonParser(BaseParser):
         media_type: str | None = None,
         parser_context: Mapping[str, Any] | None = None,
     ) -> Any:
-        return wire.decode_json(read_body(stream))
+        # Through the request, which keeps the body: the CSRF check parses it before the view does.
+        assert parser_context is not None
+        return wire.decode_json(read_body(parser_context["request"]))
 
 
 def _text(value: object) -> str:

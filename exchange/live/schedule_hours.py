@@ -26,6 +26,10 @@ class Phase:
     closes: datetime | None = None  # The end of RTH, from its queuing period on.
 
     @property
+    def starts_at_ms(self) -> int:
+        return int(self.starts.timestamp()) * 1000
+
+    @property
     def closes_at_ms(self) -> int | None:
         return int(self.closes.timestamp()) * 1000 if self.closes else None
 
