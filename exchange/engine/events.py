@@ -16,7 +16,7 @@ class Event(Struct, tag_field="type", omit_defaults=True, gc=False):
 
 
 class Accepted(Event, tag="accepted"):
-    """``kind`` is order, quote, agency, contra or response. A quote has only ``efid`` and ``id``."""
+    """``kind`` is order, quote, agency, contra or response. A quote has just its ids."""
 
     efid: str
     id: str
@@ -89,7 +89,7 @@ class RoutedToPar(Event, tag="routed_to_par"):
 
 
 class Canceled(Event, tag="canceled"):
-    """All that was open is gone. For one side of a quote, ``quote`` is set, with series and side."""
+    """All that was open is gone. A side of a quote has ``quote``, ``series`` and ``side``."""
 
     efid: str
     id: str

@@ -77,6 +77,11 @@ class SettingsError(ValueError):
         super().__init__("; ".join(f"{name}: {reason}" for name, reason in faults.items()))
         self.faults = faults
 
+    def rule_of(self, name: str) -> str | None:
+        """The paragraph that the fault in a setting cites, if it cites one."""
+        match = re.search(r"\(Rule (\S+)\)$", self.faults[name])
+        return match[1] if match else None
+
 
 def revise(current: Mapping[str, Any] | None, changes: Mapping[str, Any]) -> dict[str, Any]:
     """All of a class's settings after ``changes``, in canonical spelling, as a new dictionary.

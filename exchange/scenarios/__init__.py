@@ -1,0 +1,1 @@
+"""Scenario files: one class's commands as JSON Lines, run with no database."""

@@ -1,0 +1,64 @@
+"""The ``simulate`` command. It needs nothing of Django, so it starts without it."""
+
+import argparse
+import gc
+import os
+import sys
+from collections.abc import Iterator
+
+import msgspec
+
+from exchange.engine.commands import AnyCommand
+from exchange.engine.core import Engine
+from exchange.engine.events import AnyEvent
+from exchange.scenarios.reading import ScenarioError, read_scenario
+
+HELP = "Run one class's commands from a JSON Lines file, with no database, and print the events."
+_EVENTS_IN_A_WRITE = 2_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the scenario, or - for standard input")
+    parser.add_argument("--json", action="store_true", help="print JSON Lines, not a table")
+
+
+def run(options: argparse.Namespace) -> None:
+    """Raises ``ScenarioError`` before anything is printed."""
+    batches = _play(read_scenario(options.file))
+    if options.json:
+        _print_json(batches)
+    else:
+        from exchange.scenarios.table import print_events  # slow to import
+
+        print_events(event for batch in batches for event in batch)
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="simulate", description=HELP)
+    add_arguments(parser)
+    gc.disable()  # nearly all that a run allocates either stays in use or is freed at once
+    try:
+        run(parser.parse_args(arguments))
+        sys.stdout.flush()
+    except ScenarioError as error:
+        sys.exit(str(error))
+    except BrokenPipeError:  # such as `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # the exit need not search the book for cycles
+
+
+def _play(commands: list[AnyCommand]) -> Iterator[list[AnyEvent]]:
+    apply = Engine().apply
+    batch: list[AnyEvent] = []
+    for command in commands:
+        batch += apply(command)
+        if len(batch) >= _EVENTS_IN_A_WRITE:
+            yield batch
+            batch = []
+    yield batch
+
+
+def _print_json(batches: Iterator[list[AnyEvent]]) -> None:
+    encoder = msgspec.json.Encoder()
+    for batch in batches:
+        sys.stdout.buffer.write(encoder.encode_lines(batch))
