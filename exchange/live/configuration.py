@@ -12,6 +12,7 @@ from typing import Any
 from django.db import transaction
 
 from exchange.engine.commands import MAX_SERIES_IN_A_COMMAND, Configure, DelistSeries, ListSeries
+from exchange.engine.listing import MAX_SERIES
 from exchange.engine.settings import DEFAULTS, SettingsError, revise
 from exchange.engine.symbols import Contract, compact, parse_symbol
 from exchange.live import accounts, gateway, outbox
@@ -35,6 +36,10 @@ class Conflict(Exception):
 
 class SeriesError(ValueError):
     """A symbol cannot be listed. Nothing was."""
+
+    def __init__(self, message: str, code: str = "invalid_series") -> None:
+        super().__init__(message)
+        self.code = code
 
 
 @dataclass(frozen=True)
@@ -120,6 +125,8 @@ def list_series(
             if owner != symbol:
                 raise SeriesError(f"{name} is already listed in the class {owner}")
         new = [name for name in contracts if name not in owners]
+        if option_class.series.count() + len(new) > MAX_SERIES:
+            raise SeriesError(f"a class may list at most {MAX_SERIES:,} series", "max_series")
         Series.objects.bulk_create(
             [Series(name, symbol, *contracts[name]) for name in new], batch_size=5_000
         )

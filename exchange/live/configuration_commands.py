@@ -44,17 +44,17 @@ def _save(symbol: str, command: Any, user: Any) -> gateway.Answer:
             saved = configuration.delist_series(symbol, command.series, user, _REASON)
     except SettingsError as error:
         field = next(iter(error.faults))
-        return _refused(symbol, command, "invalid_settings", f"Settings refused: {error}", field)
+        message, rule = f"Settings rejected: {error}", error.rule_of(field)
+        rejection = Rejected(now_ms(), "invalid_settings", message, rule=rule, field=field)
+        return _refused(symbol, command, rejection)
     except configuration.SeriesError as error:
-        return _refused(symbol, command, "invalid_series", f"Nothing was listed: {error}")
+        rejection = Rejected(now_ms(), error.code, f"Command rejected: {error}")
+        return _refused(symbol, command, rejection)
     if saved.answer is None:
         raise gateway.Unavailable(f"The change is saved, and waits for the book of {symbol}")
     return saved.answer
 
 
-def _refused(
-    symbol: str, command: AnyCommand, code: str, message: str, field: str | None = None
-) -> gateway.Answer:
+def _refused(symbol: str, command: AnyCommand, rejection: Rejected) -> gateway.Answer:
     """The rejection of a command that never reached the journal."""
-    rejection = Rejected(now_ms(), code, message, field=field)
     return gateway.Answer(symbol, [journal.Entry(journal.SET_ASIDE, command, [rejection])])

@@ -159,14 +159,14 @@ class Fold:
         cross = entry.command
         assert isinstance(cross, Cross)
         far = event.nbo if event.side == "buy" else event.nbb
-        self.auctions[event.auction_id] = AuctionRow(
+        auction = self.auctions[event.auction_id] = AuctionRow(
             id=None,
             option_class_id=self.symbol,
             series=event.series,
             auction_id=event.auction_id,
             mechanism=event.mechanism,
             side=event.side,
-            quantity=event.quantity,
+            quantity=cross.quantity,
             stop_cents=cents(cross.price),
             agency_efid=cross.efid,
             agency_id=cross.id,
@@ -177,9 +177,10 @@ class Fold:
             started_at_ms=event.at_ms,
             improvement_cents=None if far is None else 0,
         )
-        for key in ((cross.efid, cross.id), (cross.contra.efid, cross.contra.id)):
-            if order := self._open.get(key):
-                order.auction_id = event.auction_id
+        # A sweep trades part of the Agency Order before the notice goes out.
+        for earlier in entry.events[:index]:
+            if isinstance(earlier, Trade) and earlier.auction_id == event.auction_id:
+                _credit(auction, earlier, cents(earlier.price))
 
     def _auction_ended(self, event: AuctionEnded, entry: Entry, index: int) -> None:
         if auction := self.auctions.get(event.auction_id):
