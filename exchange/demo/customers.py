@@ -48,6 +48,8 @@ def customer_orders(market: Market, count: int) -> list[NewOrder]:
 
 def _is_sensible(market: Market, series: str, side: Side, price: int) -> bool:
     """Whether to pay ``price``: at most one spread beyond the fair market."""
+    if not market.ticks.is_valid(price):  # left from before staff changed the ticks
+        return False
     bid, ask = market.fair_market(series)
     return price <= 2 * ask - bid if side == "buy" else price >= 2 * bid - ask
 

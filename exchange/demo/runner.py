@@ -8,6 +8,7 @@ import time
 from collections.abc import Awaitable, Callable
 from contextlib import aclosing
 
+from exchange.demo.market import TRADING_SESSIONS
 from exchange.demo.seeding import Seeded
 from exchange.demo.simulation import Simulation
 from exchange.engine.commands import AnyCommand, SetSession
@@ -56,7 +57,7 @@ class Runner:
         """Once, at the start. From then on the session is staff's, or their schedule's."""
         option_class = await OptionClass.objects.aget(pk=self.symbol)
         status = await gateway.ask(self.symbol, "status")
-        if not option_class.follows_schedule and status["session"] in ("closed", "rth_queuing"):
+        if not option_class.follows_schedule and status["session"] not in TRADING_SESSIONS:
             await self._send([SetSession(state="rth")])
 
     async def _step(self) -> None:

@@ -77,11 +77,12 @@ class Simulation:
         market.now_ms = now_ms
         market.underlying.advance(elapsed_ms)
         commands = self._follow_staff(status, locked_out)
-        if self.replay_wanted:
+        if is_replay := self.replay_wanted:
             self.replay_wanted = False
             commands += self._replay.begin()
-        elif market.session != "closed":
+        else:
             commands += self._replay.carry_on()
+        if market.session != "closed" and not is_replay:
             commands += self._trade(elapsed_ms / 1000 * pace)
         commands += self.makers.take_commands()
         return [c for c in commands if getattr(c, "efid", None) not in locked_out]
