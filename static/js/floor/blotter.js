@@ -60,6 +60,7 @@ function Notices({ notices, onChoose }) {
     TIME,
     { head: "Outcome", class: "w-outcome", cell: badge },
     seriesColumn(onChoose),
+    { head: "Contracts", class: "num w-time", cell: (row) => row.quantity && count(row.quantity) },
     { head: "Reason", class: "words wraps", cell: sentence },
     WHY,
   ];

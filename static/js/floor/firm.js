@@ -2,10 +2,13 @@
 
 import { useEffect, useMemo, useRef, useState } from "../../vendor/preact.js";
 import { get } from "../lib/api.js";
+import { seriesLabel } from "../lib/format.js";
 import { useLoaded } from "../lib/hooks.js";
 import { subscribe } from "../lib/socket.js";
 import { setup } from "./desk.js";
 import { applyEvent } from "./orders.js";
+import { seriesSent } from "./sender.js";
+import { sentence } from "./words.js";
 
 export const ROWS_LISTED = 200;
 
@@ -103,11 +106,11 @@ export function useFirm(symbol, efid) {
   const orders = useOrders(symbol, efid, (events, before) => {
     if (!events) return [history, positions, risk].forEach((loaded) => loaded.refresh());
     const ofType = (...types) => events.filter((event) => types.includes(event.type));
-    // A cancellation does not repeat its order's terms.
+    // Neither a cancellation nor a rejection repeats its order's terms.
     const entered = new Map(ofType("accepted").map((order) => [order.id, order]));
     const withTerms = (event) => {
       const { series, side } = entered.get(event.id) ?? before.get(event.id) ?? {};
-      return { series, side, ...event };
+      return { series: series ?? seriesSent.get(event.id), side, ...event };
     };
     const fills = ofType("trade");
     const notices = ofType("canceled", "locked_out").map(withTerms);
@@ -117,7 +120,8 @@ export function useFirm(symbol, efid) {
         notices: latest(old.notices, notices),
       }));
     }
-    if (ofType("rejected").length) addRejections(ofType("rejected"));
+    const rejected = ofType("rejected").map(withTerms);
+    if (rejected.length) addRejections(rejected);
     if (fills.length) positions.refresh();
     if (ofType("locked_out", "risk_was_reset").length) risk.refresh();
   });
@@ -131,13 +135,20 @@ export function useFirm(symbol, efid) {
       [past, heard, rejections],
     ),
     positions: positions.value,
-    lockout: risk.value?.locked_out ? risk.value.message : null,
+    lockout: lockoutSentence(risk.value),
     error: history.error ?? positions.error,
   };
+}
+
+/** Why the firm is locked out, or null. */
+export function lockoutSentence(risk) {
+  if (risk?.locked_out) return sentence({ type: "locked_out", message: risk.message });
+  const series = risk?.locked_series ?? [];
+  return series.length ? `Locked out of ${series.map(seriesLabel).join(", ")}.` : null;
 }
 
 /** The firm's limits, use of them and lockout in a class. */
 export async function loadRisk(symbol, efid) {
   const { results } = await get(`/api/v1/classes/${encodeURIComponent(symbol)}/risk/`, { efid });
-  return results[0] ?? { efid, locked_out: false, locked_series: [], limits: [] };
+  return results[0];
 }

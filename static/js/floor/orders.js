@@ -76,7 +76,7 @@ export function describeOutcome(events, command) {
   const parts = [
     fills.length && `${tradedName(side)} ${fillsByPrice(fills)}.`,
     left && `${whereabouts(left)}: ${side} ${count(openQuantity(left))}.`,
-    canceled && sentence(canceled),
+    canceled && `${count(canceled.quantity)} not filled. ${sentence(canceled)}`,
   ];
   return {
     text: parts.filter(Boolean).join(" "),

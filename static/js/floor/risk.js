@@ -2,10 +2,10 @@
 
 import { html, useEffect, useState } from "../../vendor/preact.js";
 import { post } from "../lib/api.js";
-import { count, seriesLabel } from "../lib/format.js";
+import { count } from "../lib/format.js";
 import { useLoaded } from "../lib/hooks.js";
 import { NoFirm, mount, setup } from "./desk.js";
-import { loadRisk, useFirmEvents } from "./firm.js";
+import { loadRisk, lockoutSentence, useFirmEvents } from "./firm.js";
 import { LimitsForm, MEASURES, periodName } from "./risk-limits.js";
 import { Dialog, Empty, Outcome, Send } from "./widgets.js";
 import { sentence } from "./words.js";
@@ -22,12 +22,10 @@ function useRefreshed(key, load, periodMs) {
   return loaded;
 }
 
-const isLocked = (risk) => risk.locked_out || risk.locked_series.length > 0;
-
 function State({ risk }) {
   if (!risk) return html`<span class="badge">Unknown</span>`;
   if (risk.locked_out) return html`<span class="badge bad">Locked out</span>`;
-  if (isLocked(risk)) return html`<span class="badge warn">Locked out of some series</span>`;
+  if (lockoutSentence(risk)) return html`<span class="badge warn">Locked out of some series</span>`;
   return html`<span class="badge good">Trading</span>`;
 }
 
@@ -164,6 +162,7 @@ function FirmRisk({ symbol, efid, onClass }) {
   useFirmEvents(symbol, efid, chosen.refresh);
   const [outcome, setOutcome] = useState(null);
   const risk = chosen.value;
+  const lockout = lockoutSentence(risk);
 
   function onOutcome(next) {
     setOutcome(next);
@@ -179,7 +178,7 @@ function FirmRisk({ symbol, efid, onClass }) {
         <div class="card-head">
           <h2 id="state-title">${efid} in ${symbol}</h2>
           <${State} risk=${risk} />
-          <button type="button" class="push ${risk && isLocked(risk) ? "primary" : ""}"
+          <button type="button" class="push ${lockout ? "primary" : ""}"
             onClick=${resetIn(symbol)}>Reset ${symbol}</button>
         </div>
         ${chosen.error && html`<p class="notice bad" role="alert">${chosen.error.message}</p>`}

@@ -8,6 +8,9 @@ import { sentence } from "./words.js";
 // Longer than the two clicks of a double click are apart.
 const REST_MS = 600;
 
+/** The series of each command that this page has sent, by its id. */
+export const seriesSent = new Map();
+
 /**
  * `send(build, describe)` sends `build(id)` and resolves to the outcome; `describe(events, command)`
  * words it unless it was rejected. A second call while `busy` does nothing. When no answer came,
@@ -24,6 +27,7 @@ export function useSender(symbol, { restMs = REST_MS } = {}) {
     const content = JSON.stringify([symbol, build("")]);
     const id = memory.unanswered.get(content) ?? newId();
     const command = build(id);
+    if (command.series) seriesSent.set(command.id, command.series);
     let result;
     try {
       const events = await sendCommands(symbol, command);

@@ -49,12 +49,13 @@ export const sideName = (side) => (side === "buy" ? "Buy" : "Sell");
 export const tradedName = (side) => (side === "buy" ? "Bought" : "Sold");
 export const opposite = (side) => (side === "buy" ? "sell" : "buy");
 
-/** A rejection or cancellation as one sentence, with its paragraph. */
-export function sentence({ type, message, rule, code, quantity }) {
-  const said = message ?? `${count(quantity)} cancelled: ${code.replaceAll("_", " ")}`;
-  const isNamed = type !== "rejected" || /rejected/i.test(said);
-  const text = capital(isNamed ? said : `Rejected: ${said}`).replace(/\.$/, "");
-  return rule && !text.includes(rule) ? `${text} (Rule ${rule}).` : `${text}.`;
+// The exchange gives no message for a cancellation that the firm asked for.
+const ASKED_FOR = { user: "at your firm's request", mass_cancel: "by your firm's cancel-all" };
+
+/** A rejection, cancellation or lockout as one sentence. The exchange's message cites its rule. */
+export function sentence({ type, message, code }) {
+  const said = message ?? `Cancelled ${ASKED_FOR[code] ?? `(${code.replaceAll("_", " ")})`}`;
+  return `${type === "locked_out" ? `Locked out: ${said}` : capital(said)}.`;
 }
 
 export const orderName = (order) =>
