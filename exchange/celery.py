@@ -14,20 +14,22 @@ LONG_JOBS = "compression"
 """Solves and replays. They have their own worker, so that they delay no timer."""
 
 TASK_MODULES = [
+    "exchange.live.schedule",
     "exchange.live.wakeups",
 ]
 
 BEAT: dict[str, dict[str, Any]] = {
+    "schedule": {"task": "exchange.schedule", "schedule": 1, "options": {"expires": 5}},
     # "name": {"task": "module.function", "schedule": seconds},
 }
 
 
-def _configuration() -> dict[str, Any]:
+def configuration() -> dict[str, Any]:
     from django.conf import settings
 
     redis = {"global_keyprefix": f"{settings.REDIS_PREFIX}.", "socket_connect_timeout": 2}
     return {
-        "broker_url": settings.REDIS_URL or "memory://",
+        "broker_url": settings.REDIS_URL or "memory://localhost/",
         "broker_transport_options": redis if settings.REDIS_URL else {"polling_interval": 0.02},
         "broker_connection_max_retries": None,
         "broker_connection_retry_on_startup": True,
@@ -45,5 +47,5 @@ def _configuration() -> dict[str, Any]:
 
 
 app = Celery("strikebook")
-app.add_defaults(_configuration)
+app.add_defaults(configuration)
 app.set_default()

@@ -35,6 +35,7 @@ MAX_COMMANDS_PER_MESSAGE = 5_000
 MAX_REASON_LENGTH = 500
 MAX_PAGE_SIZE = 5_000
 
+MAX_SOCKETS_PER_USER = 1_000
 MAX_SUBSCRIPTIONS = 200
 MAX_BACKLOG_BYTES = 16 * MIB
 
@@ -47,6 +48,7 @@ BURST_SECONDS = 2
 COMMANDS_PER_SECOND = from_environment("STRIKEBOOK_COMMANDS_PER_SECOND", 100_000)
 FRAMES_PER_SECOND = from_environment("STRIKEBOOK_FRAMES_PER_SECOND", 20_000)
 REQUESTS_PER_SECOND = from_environment("STRIKEBOOK_REQUESTS_PER_SECOND", 1_000)
+SUBSCRIPTIONS_PER_SECOND = 500
 
 
 class OverRate(Exception):
@@ -89,6 +91,7 @@ class Rate:
 
 firm_commands = Rate(COMMANDS_PER_SECOND, "commands")
 user_frames = Rate(FRAMES_PER_SECOND, "frames")
+user_subscriptions = Rate(SUBSCRIPTIONS_PER_SECOND, "subscriptions")
 user_requests = Rate(REQUESTS_PER_SECOND, "requests")
 
 _CANCELS = (commands.Cancel, commands.MassCancel, commands.ParCancel)

@@ -33,18 +33,12 @@ _VENUES = {
     "opening": "opening",
     "compression": "compression",
     "customer_cross": "cross",
-    "aim": "aim",
-    "sam": "sam",
-    "outcry": "open_outcry",
     "open_outcry": "open_outcry",
 }
 
 
 def public_reason(trade: Trade) -> str:
-    for prefix, venue in _VENUES.items():
-        if trade.reason.startswith(prefix):
-            return venue
-    return "book" if trade.auction_id is None else "auction"
+    return _VENUES.get(trade.reason, "book" if trade.auction_id is None else "auction")
 
 
 def reason_for(trade: Trade, side: str) -> str:

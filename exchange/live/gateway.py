@@ -47,7 +47,6 @@ def ask_sync(symbol: str, view: str, **arguments: Any) -> Any:
 
 
 def ready_sync() -> bool:
-    """Whether orders can be taken: the database answers, and so does every class's book."""
     from exchange.live import health
 
     return health.is_ready()

@@ -133,17 +133,18 @@ def entries(symbol: str, after: int = 0, until: int | None = None) -> Iterator[E
         yield from block.entries
 
 
-def firm_blocks(symbol: str, efid: str, after: int, until: int) -> list[Block]:
-    """The batches behind the updates of a firm's stream past ``after``, up to ``until``."""
-    rows = JournalBlock.objects.filter(symbol=symbol, notes__contains=f'"{efid}":')
-    found: list[Block] = []
-    for row in _newest_first(rows):
+def firm_blocks(symbol: str, efid: str, after: int, until: int) -> Iterator[Block]:
+    """The batches behind a firm's updates past ``after``, up to ``until``, newest first."""
+    if after >= until:
+        return
+    for row in _newest_first(
+        JournalBlock.objects.filter(symbol=symbol, notes__contains=f'"{efid}":')
+    ):
         number = _notes.decode(row[6]).firms.get(efid)
         if number is not None and number <= until:
-            found.append(from_row(row))
+            yield from_row(row)
             if number <= after + 1:
-                break
-    return found[::-1]
+                return
 
 
 def _newest_first(rows: Any) -> Iterable[Row]:

@@ -61,6 +61,7 @@ class Ask(_Item):
 class Subscribe(_Item):
     id: int
     topic: Topic
+    snapshot: bool
 
 
 Request = Submit | Release | Ask | Subscribe

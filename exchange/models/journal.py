@@ -75,7 +75,6 @@ class BookProcess(models.Model):
     name = models.CharField(max_length=120, primary_key=True)
     standby = models.BooleanField(default=False)
     expires_ms = models.BigIntegerField(help_text="Silent past this time, it counts as dead.")
-    backend_pid = models.IntegerField(default=0, help_text="The PostgreSQL session of its leases.")
     books = models.JSONField(default=dict, help_text="Each book's figures, by symbol.")
 
     def __str__(self) -> str:

@@ -1,0 +1,1 @@
+"""The WebSocket, ``/ws/v1/``: commands in, answers and streams out."""

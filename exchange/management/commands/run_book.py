@@ -1,0 +1,32 @@
+"""``run_book``: one book process of the scaled deployment."""
+
+import asyncio
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+
+from exchange.live import host
+from exchange.live.store import PROCESS_NAME
+from exchange.processes import lifetime
+
+
+class Command(BaseCommand):
+    help = "Run a share of the classes' books, and take over those of a process that fails."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--standby", action="store_true", help="take classes only when another process fails"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        lifetime.prepare_scaled()
+
+        async def main(stop: asyncio.Event) -> None:
+            async with host.running(options["standby"]):
+                role = "Standing by" if options["standby"] else "Running books"
+                self.stdout.write(f"{role} as {PROCESS_NAME}")
+                self.stdout.flush()
+                await stop.wait()
+
+        lifetime.run(main)
