@@ -1,0 +1,104 @@
+"""Commands that staff send to a book. Each that takes effect is written to the change log."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from admin_console.books import Outcome, refusal
+from exchange.engine.commands import (
+    Away,
+    CompelOpen,
+    Halt,
+    MassCancel,
+    ResetRisk,
+    Resume,
+    RiskLimit,
+    SetRiskLimits,
+)
+from exchange.engine.events import MassCanceled, Opened, Rejected, RiskLimitsSet
+from exchange.engine.prices import dollars_or_none
+from exchange.files.chains import ChainQuote
+from exchange.live import gateway
+from exchange.models import ChangeLog, Subject
+
+_AWAY_AT_ONCE = 1_000
+_OPENING: dict[str, tuple[type[Halt | Resume | CompelOpen], str]] = {
+    "halt": (Halt, "halted"),
+    "resume": (Resume, "resumed"),
+    "compel_open": (CompelOpen, "compelled_open"),
+}
+OPENING_ACTIONS = tuple(_OPENING)
+
+
+def steer(symbol: str, action: str, series: str | None, user: Any, reason: str) -> Outcome:
+    """Halt, resume or compel one series, or the whole class."""
+    command, logged = _OPENING[action]
+    events = gateway.submit_sync(symbol, [command(series=series)]).events
+    if why := refusal(events):
+        return Outcome(False, why)
+    ChangeLog.record(Subject.ACTION, symbol, {}, {logged: series or "Every series"}, user, reason)
+    target = series or symbol
+    opened = sum(isinstance(e, Opened) and series in (None, e.series) for e in events)
+    if action == "halt":
+        return Outcome(True, f"Halted {target}. Orders queue until it is resumed.")
+    if action == "compel_open":
+        return Outcome(True, f"Compelled {series or f'{opened:,} series'} open.")
+    if series:
+        return Outcome(True, f"Resumed {series}: it {'opened' if opened else 'has yet to open'}.")
+    return Outcome(True, f"Resumed {symbol}: {opened:,} series opened.")
+
+
+def set_away(symbol: str, away: Away, before: dict[str, Any], user: Any, reason: str) -> Outcome:
+    if why := refusal(gateway.submit_sync(symbol, [away]).events):
+        return Outcome(False, why)
+    name = f"Away market of {away.series}"
+    old, new = _market(before["away_bid"], before["away_ask"]), _market(away.bid, away.ask)
+    ChangeLog.record(Subject.ACTION, symbol, {name: old}, {name: new}, user, reason)
+    return Outcome(True, f"The away market is now {new}.")
+
+
+def set_away_markets(symbol: str, quotes: Sequence[ChainQuote], user: Any, reason: str) -> int:
+    """Take a quote table's prices as the away markets, and say how many the book accepted."""
+    commands = [
+        Away(series=series, bid=dollars_or_none(bid), ask=dollars_or_none(ask))
+        for series, bid, ask in quotes
+    ]
+    accepted = len(commands)
+    # In parts, so that traders' commands get their turn in between.
+    for start in range(0, len(commands), _AWAY_AT_ONCE):
+        events = gateway.submit_sync(symbol, commands[start : start + _AWAY_AT_ONCE]).events
+        accepted -= sum(isinstance(event, Rejected) and event.efid is None for event in events)
+    ChangeLog.record(Subject.ACTION, symbol, {}, {"away_markets_set": accepted}, user, reason)
+    return accepted
+
+
+def set_limits(
+    symbol: str, efid: str, limits: list[RiskLimit], before: list[Any], user: Any, reason: str
+) -> Outcome:
+    events = gateway.submit_sync(symbol, [SetRiskLimits(efid=efid, limits=limits)]).events
+    if why := refusal(events, efid):
+        return Outcome(False, why)
+    after = next(event.limits for event in events if isinstance(event, RiskLimitsSet))
+    logged = {"class": symbol, "limits": after}
+    ChangeLog.record(Subject.RISK, efid, {"limits": before}, logged, user, reason)
+    return Outcome(True, f"Saved {efid}'s limits in {symbol}.")
+
+
+def reset_risk(symbol: str, efid: str, user: Any, reason: str) -> Outcome:
+    if why := refusal(gateway.submit_sync(symbol, [ResetRisk(efid=efid)]).events, efid):
+        return Outcome(False, why)
+    ChangeLog.record(Subject.RISK, efid, {}, {"reset_in": symbol}, user, reason)
+    return Outcome(True, f"Reset {efid} in {symbol}. It may trade there again.")
+
+
+def kill(symbol: str, efid: str, user: Any, reason: str) -> Outcome:
+    events = gateway.submit_sync(symbol, [MassCancel(efid=efid, lockout=True)]).events
+    if why := refusal(events, efid):
+        return Outcome(False, why)
+    count = sum(event.count for event in events if isinstance(event, MassCanceled))
+    logged = {"kill_switch_in": symbol, "orders_and_quotes_cancelled": count}
+    ChangeLog.record(Subject.RISK, efid, {}, logged, user, reason)
+    return Outcome(True, f"Locked {efid} out of {symbol}. Orders and quotes cancelled: {count:,}.")
+
+
+def _market(bid: str | None, ask: str | None) -> str:
+    return f"{bid or 'no bid'} × {ask or 'no offer'}"
