@@ -1,0 +1,1 @@
+"""Multilateral compression (Rule 6.10). Only ``rounds``, the workflow, uses Django."""
