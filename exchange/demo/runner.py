@@ -20,6 +20,7 @@ from exchange.models import OptionClass
 STEP_S = 0.4
 BACKLOG_STEP_S = 0.01
 RETRY_S = 1.0
+LONGEST_RETRY_S = 60.0
 OWN_STREAMS = 2
 # With nobody watching, a class still trades, but adds less to the journal.
 UNWATCHED_PACE = 0.25
@@ -99,11 +100,14 @@ def today() -> datetime.date:
 
 async def keep_going(work: Callable[[], Awaitable[None]]) -> None:
     """Start ``work`` again whenever it fails: a book may be recovering, or not yet up."""
+    after_fault_s = RETRY_S
     while True:
         try:
             return await work()
         except gateway.Unavailable as error:
             logger.info("The simulated firms are waiting: %s", error)
+            await asyncio.sleep(RETRY_S)
         except Exception:
             logger.exception("The simulated firms met a fault, and will start again")
-        await asyncio.sleep(RETRY_S)
+            await asyncio.sleep(after_fault_s)
+            after_fault_s = min(4 * after_fault_s, LONGEST_RETRY_S)

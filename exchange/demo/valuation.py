@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from exchange.demo.universe import DemoClass
 from exchange.engine.symbols import Contract, format_symbol, parse_symbol
+from exchange.live.schedule_hours import trading_day_from
 
 FRIDAY = 4
 WEEKLIES = 4
@@ -50,15 +51,19 @@ class Underlying:
 
 
 def made_up_series(spec: DemoClass, today: datetime.date) -> list[str]:
-    """The next Fridays, and the third Fridays of the months after them."""
+    """The next Fridays, and the third Fridays of the months after them.
+
+    One that is a holiday expires on the trading day before.
+    """
     first = today + datetime.timedelta(days=(FRIDAY - today.weekday() - 1) % 7 + 1)
     fridays = [first + datetime.timedelta(weeks=n) for n in range(WEEKLIES + 5 * MONTHLIES)]
     monthlies = [day for day in fridays if 15 <= day.day <= 21]
     later = [day for day in monthlies if day not in fridays[:WEEKLIES]]
     middle = round(spec.spot / spec.strike_step)
     series = []
-    for expiry in fridays[:WEEKLIES] + later[:MONTHLIES]:
-        root = spec.symbol if expiry in monthlies else spec.weekly_root or spec.symbol
+    for friday in fridays[:WEEKLIES] + later[:MONTHLIES]:
+        expiry = trading_day_from(friday, datetime.timedelta(days=-1))
+        root = spec.symbol if friday in monthlies else spec.weekly_root or spec.symbol
         for n in range(middle - spec.strikes_each_side, middle + spec.strikes_each_side + 1):
             mills = round(n * spec.strike_step * 1000)
             series += [format_symbol(Contract(root, expiry, put, mills)) for put in (False, True)]

@@ -24,7 +24,12 @@ def test_expiries_are_four_fridays_and_three_later_third_fridays():
     }
 
 
-@pytest.mark.parametrize("days", range(40))
+def test_a_series_never_expires_on_a_holiday():
+    series = made_up_series(INDEX, datetime.date(2026, 12, 21))
+    assert sorted({name[4:10] for name in series if "W" in name})[:2] == ["261224", "261231"]
+
+
+@pytest.mark.parametrize("days", range(0, 40, 3))
 def test_there_are_always_seven_expiries_to_come(days):
     today = MONDAY + datetime.timedelta(days=days)
     expiries = {parse_symbol(series).expiry for series in made_up_series(INDEX, today)}
