@@ -14,7 +14,7 @@ from django.db.models.functions import Coalesce
 
 from exchange.live import journal
 from exchange.live.records_fold import Fold
-from exchange.live.records_rows import save
+from exchange.live.records_sql import save
 from exchange.models import (
     Auction,
     Fill,
@@ -26,7 +26,7 @@ from exchange.models import (
 )
 
 # Large enough to spread the cost of a commit, small enough not to hold up the journal's.
-EVENTS_AT_ONCE = 4_000
+EVENTS_AT_ONCE = 2_000
 
 # Only to save threads from doing the same work; the cursor is what makes it safe.
 _turns: defaultdict[str, threading.RLock] = defaultdict(threading.RLock)

@@ -1,6 +1,6 @@
 """Turns journal entries into changes to the records. It only reads the database."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from exchange.engine.commands import Cross
@@ -15,7 +15,8 @@ from exchange.engine.events import (
 from exchange.engine.prices import cents
 from exchange.live.audience import reason_for
 from exchange.live.journal import Entry
-from exchange.live.records_rows import AuctionRow, FillRow, OrderRow, PositionRow, load
+from exchange.live.records_rows import AuctionRow, FillRow, OrderRow, PositionRow
+from exchange.live.records_sql import load
 from exchange.models.records import MULTIPLIER, Auction, Order, Position, improvement_cents
 
 Key = tuple[str, str]
@@ -48,30 +49,30 @@ class Fold:
         positions: set[Key] = set()
         auctions: set[int] = set()
         event: Any
-        for event in (event for entry in entries for event in entry.events):
-            kind = type(event)
-            touched: Iterable[Key] = ()
-            if kind is Accepted and event.kind != "quote":
-                accepted.add((event.efid, event.id))
-            elif kind is Modified or (kind is Canceled and not event.quote):
-                touched = [(event.efid, event.id)]
-            elif kind is Trade:
-                touched = [(efid, id_) for _, efid, id_, _, quote in _sides(event) if not quote]
-                positions.update(((event.buy_efid, event.series), (event.sell_efid, event.series)))
-            if kind in (Trade, AuctionEnded) and event.auction_id is not None:
-                auctions.add(event.auction_id)
-            for key in touched:
-                if key not in accepted:
-                    orders.add(key)
+        for entry in entries:
+            for event in entry.events:
+                kind = type(event)
+                if kind is Accepted:
+                    if event.kind != "quote":
+                        accepted.add((event.efid, event.id))
+                elif kind is Modified or (kind is Canceled and not event.quote):
+                    if (event.efid, event.id) not in accepted:
+                        orders.add((event.efid, event.id))
+                elif kind is Trade:
+                    for _, efid, client_id, _, quote in _sides(event):
+                        positions.add((efid, event.series))
+                        if not quote and (efid, client_id) not in accepted:
+                            orders.add((efid, client_id))
+                    if event.auction_id is not None:
+                        auctions.add(event.auction_id)
+                elif kind is AuctionEnded:
+                    auctions.add(event.auction_id)
 
-        mine = {"option_class": self.symbol}
-        self.orders = load(
-            OrderRow, Order.objects.filter(**mine, status="open"), "client_id", orders
-        )
+        self.orders = load(Order, OrderRow, self.symbol, "client_id", orders, only_open=True)
         self._open = {(row.efid, row.client_id): row for row in self.orders}
-        held = load(PositionRow, Position.objects.filter(**mine), "series", positions)
+        held = load(Position, PositionRow, self.symbol, "series", positions)
         self.positions = {(row.efid, row.series): row for row in held}
-        running = Auction.objects.filter(**mine, auction_id__in=auctions)
+        running = Auction.objects.filter(option_class=self.symbol, auction_id__in=auctions)
         rows = running.values_list(*AuctionRow.__struct_fields__)
         self.auctions = {row.auction_id: row for row in (AuctionRow(*values) for values in rows)}
 

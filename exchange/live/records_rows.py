@@ -1,22 +1,12 @@
-"""The records as light rows, and their bulk reading and writing.
+"""The records as light rows: model instances would cost the writer more than the database does.
 
-Model instances cost several times what the database does, so the writer works without them.
 Each row's fields are its model's columns. Those that can change come last.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
-from typing import Any, TypeVar
-
-from django.db import connection
-from django.db.models import Model, QuerySet
 from msgspec import Struct
-from msgspec.structs import astuple
-
-_KEYS_AT_ONCE = 5_000
 
 
-class Row(Struct, gc=False):
+class Row(Struct, array_like=True, gc=False):
     id: int | None
     option_class_id: str
     series: str
@@ -86,72 +76,3 @@ class AuctionRow(Row):
     cap_cents: int | None = None
     filled_quantity: int = 0
     contra_quantity: int = 0
-
-
-R = TypeVar("R", bound=Row)
-
-
-def load(
-    kind: type[R], stored: QuerySet[Any], field: str, keys: Iterable[tuple[str, str]]
-) -> list[R]:
-    """The stored rows whose ``efid`` and ``field`` are among ``keys``."""
-    by_firm = defaultdict(list)
-    for efid, value in keys:
-        by_firm[efid].append(value)
-    rows = []
-    for efid, values in by_firm.items():
-        for start in range(0, len(values), _KEYS_AT_ONCE):
-            part = {"efid": efid, f"{field}__in": values[start : start + _KEYS_AT_ONCE]}
-            rows += [
-                kind(*row) for row in stored.filter(**part).values_list(*kind.__struct_fields__)
-            ]
-    return rows
-
-
-def save(model: type[Model], rows: Collection[Row], first_changing: str = "id") -> None:
-    """Update the stored rows, from the field ``first_changing`` on, and insert the new ones."""
-    if not rows:
-        return
-    names = next(iter(rows)).__struct_fields__
-    start = names.index(first_changing)
-    if stored := [(*astuple(row)[start:], row.id) for row in rows if row.id is not None]:
-        _update(model, names[start:], stored)
-    if new := [astuple(row)[1:] for row in rows if row.id is None]:
-        _insert(model, names[1:], new)
-
-
-def _insert(model: type[Model], names: tuple[str, ...], values: list[tuple[Any, ...]]) -> None:
-    target = f'"{model._meta.db_table}" ({_columns(names)})'
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in values:
-                    copy.write_row(row)
-        else:
-            cursor.executemany(f"INSERT INTO {target} VALUES ({_places(names)})", values)
-
-
-def _update(model: type[Model], names: tuple[str, ...], values: list[tuple[Any, ...]]) -> None:
-    table = f'"{model._meta.db_table}"'
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            # One statement for the batch: a round trip for each row would be ten times slower.
-            fields: list[Any] = [model._meta.get_field(name) for name in (*names, "id")]
-            arrays = ", ".join(f"%s::{field.rel_db_type(connection)}[]" for field in fields)
-            changes = ", ".join(f'"{name}" = new."{name}"' for name in names)
-            cursor.execute(
-                f"UPDATE {table} SET {changes} FROM unnest({arrays}) AS new({_columns(names)}, id) "
-                f"WHERE {table}.id = new.id",
-                list(map(list, zip(*values, strict=True))),
-            )
-        else:
-            changes = ", ".join(f'"{name}" = %s' for name in names)
-            cursor.executemany(f"UPDATE {table} SET {changes} WHERE id = %s", values)
-
-
-def _columns(names: Iterable[str]) -> str:
-    return ", ".join(f'"{name}"' for name in names)
-
-
-def _places(names: Iterable[str]) -> str:
-    return ", ".join("%s" for _ in names)

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import pytest
+from django.db import connection
 from django.db.models import Sum
 
 from exchange.engine import views, wire
@@ -187,7 +188,7 @@ def test_of_two_writers_with_the_same_batch_only_one_commits(xyz, monkeypatch):
 def test_a_batch_costs_the_same_queries_whatever_its_size(xyz, pairs, django_assert_num_queries):
     xyz.run(*(order("A", str(n), "buy", 2, "1.00") for n in range(pairs)))
     xyz.run(*(order("B", str(n), "sell", 1, "1.00") for n in range(pairs)), record=False)
-    with django_assert_num_queries(14):
+    with django_assert_num_queries(13 if connection.vendor == "postgresql" else 12):
         records.catch_up()
     with django_assert_num_queries(1):
         records.catch_up()
