@@ -1,5 +1,6 @@
 """What a benchmark reports."""
 
+import importlib
 from dataclasses import dataclass
 
 
@@ -24,3 +25,7 @@ class Figure:
     def missed(self) -> bool:
         too_low = self.at_least is not None and self.value < self.at_least
         return too_low or (self.at_most is not None and self.value > self.at_most)
+
+
+def measure(name: str, quick: bool) -> list[Figure]:
+    return importlib.import_module(f"benchmarks.{name}").run(quick)
