@@ -6,7 +6,7 @@ console: that is how a broken script or a breach of the content security policy 
 
 import re
 import shutil
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urljoin
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -28,17 +28,23 @@ class Browser:
         self._tolerated = []
         self._errors = []
 
-    def open(self, url, *, viewport=WIDE, dark=False):
+    def open(self, url, *, viewport=WIDE, dark=False, session=None):
         context = self._chromium.new_context(
             viewport=viewport, color_scheme="dark" if dark else "light"
         )
         self._contexts.append(context)
+        if session:
+            context.add_cookies([{"name": "sessionid", "value": session, "url": urljoin(url, "/")}])
         context.set_default_timeout(WAIT_MS)
         context.on("weberror", lambda error: self._errors.append(str(error.error)))
         context.on("console", self._hear)
         page = context.new_page()
         page.goto(url)
         return page
+
+    def visit(self, user, path="/", **options):
+        """A page as one of a server's users, already logged in. Quicker than ``log_in``."""
+        return self.open(user.server.url + path, session=user.session_cookie, **options)
 
     def log_in(self, base_url, username, password, path="/", **options):
         """A page at ``path``, reached through the login form."""

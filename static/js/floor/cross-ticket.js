@@ -8,8 +8,9 @@ import { useForm } from "./form.js";
 import { classTick, midpoint } from "./market.js";
 import { FieldReader } from "./order-draft.js";
 import { useSender } from "./sender.js";
+import { MarketLine } from "./series-panel.js";
 import { atTheMoney } from "./strikes.js";
-import { MarketLine, Premium } from "./ticket.js";
+import { Premium } from "./ticket.js";
 import { Check, Outcome, PriceInput, QuantityInput, Segmented, Select } from "./widgets.js";
 import { Send, SideChoice, submitting, wholeNumber } from "./widgets.js";
 import { CAPACITIES, MECHANISMS, opposite, sideName } from "./words.js";
@@ -93,7 +94,7 @@ function guidance(mechanism, settings) {
   if (!settings[`${mechanism}_enabled`]) return `${name} is switched off in this class.`;
   const period = `Exposed for ${settings[`${mechanism}_period_ms`] / 1000} s.`;
   return mechanism === "aim"
-    ? `${period} The Initiating Order guarantees the stop price.`
+    ? `${period} Filled at the stop or better.`
     : `${period} All or none, for at least ${count(settings.sam_min_size)} contracts.`;
 }
 

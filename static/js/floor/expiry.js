@@ -15,13 +15,13 @@ const firstLive = (expiries) =>
   expiries.find((expiry) => yearsTo(expiry, exchangeNow()) > 0) ?? expiries.at(-1);
 
 /**
- * Follows one expiry of the class. `series` starts as the one in the address, or else the call at
- * the money; `tops` is undefined until the expiry has loaded.
+ * Follows one expiry of the class. `series` starts as the one in the address, the last one chosen
+ * in this tab, or else the call at the money. `tops` is undefined until the expiry has loaded.
  */
 export function useExpiry(symbol, status) {
   const [series, setSeries] = useState(() => {
-    const asked = fromAddress("series");
-    return fromAddress("class") === symbol && parseSeries(asked) ? asked : null;
+    const linked = fromAddress("class") === symbol && fromAddress("series");
+    return [linked, sessionStorage.getItem(`series:${symbol}`)].find(parseSeries) ?? null;
   });
   const [wanted, setWanted] = useState(() => parseSeries(series) ?? {});
   const expiries = status?.expiries ?? [];
@@ -48,6 +48,7 @@ export function useExpiry(symbol, status) {
     showRoot: (next) => setWanted({ root: next, expiry }),
     choose(next) {
       setSeries(next);
+      sessionStorage.setItem(`series:${symbol}`, next);
       setWanted(parseSeries(next));
     },
   };

@@ -6,7 +6,7 @@ import { useForm } from "./form.js";
 import { classTick, midpoint, useTop } from "./market.js";
 import { FieldReader } from "./order-draft.js";
 import { useSender } from "./sender.js";
-import { MarketLine } from "./ticket.js";
+import { MarketLine } from "./series-panel.js";
 import { Input, PriceInput, Send, Side, submitting } from "./widgets.js";
 import { fillsByPrice, orderName, sentence, stepName, tradedName } from "./words.js";
 

@@ -182,13 +182,7 @@ function FirmRisk({ symbol, efid, onClass }) {
             onClick=${resetIn(symbol)}>Reset ${symbol}</button>
         </div>
         ${chosen.error && html`<p class="notice bad" role="alert">${chosen.error.message}</p>`}
-        ${
-          risk &&
-          isLocked(risk) &&
-          html`<p class="notice bad">
-          ${risk.locked_out ? risk.message : `Locked out of ${risk.locked_series.map(seriesLabel).join(", ")}.`}
-        </p>`
-        }
+        ${lockout && html`<p class="notice bad">${lockout}</p>`}
         ${risk && html`<${Usage} limits=${risk.limits} />`}
       </section>
       ${risk && html`<${LimitsForm} symbol=${symbol} efid=${efid} limits=${risk.limits} />`}

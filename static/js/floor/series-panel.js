@@ -1,9 +1,10 @@
-// The chosen series: its depth, its time and sales, and a chart of its trades.
+// The chosen series: its market, depth, expected opening, and time and sales.
 
-import { html, useEffect, useRef } from "../../vendor/preact.js";
-import { axis, chart, colour, uPlot } from "../lib/chart.js";
-import { DASH, clock, count } from "../lib/format.js";
+import { html } from "../../vendor/preact.js";
+import { DASH, clock, count, price } from "../lib/format.js";
 import { useStream } from "../lib/hooks.js";
+import { nbbo } from "./market.js";
+import { PriceChart } from "./price-chart.js";
 import { Empty, LiveTable } from "./widgets.js";
 import { CONDITIONS } from "./words.js";
 
@@ -15,8 +16,9 @@ const TRADE_MARKS = [
   [/^aim/, "AIM"],
   [/^sam/, "SAM"],
   [/cross/, "Cross"],
-  [/outcry|crowd/, "Floor"],
+  [/outcry/, "Floor"],
   [/^compression/, "Compression"],
+  [/^auction/, "Auction"],
 ];
 
 export function Depth({ symbol, series, onChoose }) {
@@ -27,7 +29,7 @@ export function Depth({ symbol, series, onChoose }) {
     html`<td class="size ${name}" style=${{ "--share": `${level ? (100 * level[1]) / largest : 0}%` }}>
       ${level && count(level[1])}
     </td>`;
-  const price = (level, name, side) =>
+  const priceCell = (level, name, side) =>
     html`<td class="c-${name}">
       ${
         level &&
@@ -35,7 +37,7 @@ export function Depth({ symbol, series, onChoose }) {
         onClick=${() => onChoose(series, { side, price: level[0] })}>${level[0]}</button>`
       }
     </td>`;
-  return html`<div class="card flush depth">
+  return html`<div class="depth">
     <div class="table-wrap live-data" role="region" aria-label="Depth" tabindex="0">
       <table>
         <thead>
@@ -45,8 +47,8 @@ export function Depth({ symbol, series, onChoose }) {
           ${Array.from(
             { length: levels },
             (_, at) => html`<tr>
-              ${size(bids[at], "bids")}${price(bids[at], "bid", "sell")}
-              ${price(asks[at], "ask", "buy")}${size(asks[at], "asks")}
+              ${size(bids[at], "bids")}${priceCell(bids[at], "bid", "sell")}
+              ${priceCell(asks[at], "ask", "buy")}${size(asks[at], "asks")}
             </tr>`,
           )}
         </tbody>
@@ -57,9 +59,9 @@ export function Depth({ symbol, series, onChoose }) {
 
 export function ExpectedOpening({ top, opening }) {
   const market = (low, high) => `${low ?? DASH} × ${high ?? DASH}`;
-  return html`<section class="card opening live-data" aria-label="Expected opening">
+  return html`<section class="opening live-data" aria-label="Expected opening">
     <div class="row">
-      <h2>Expected opening</h2>
+      <h3>Expected opening</h3>
       <span class="badge warn push">
         ${top.halted ? "Halted" : (CONDITIONS[opening?.condition] ?? "Queuing")}
       </span>
@@ -88,54 +90,6 @@ export function ExpectedOpening({ top, opening }) {
   </section>`;
 }
 
-function PriceChart({ trades }) {
-  const element = useRef();
-  const plot = useRef();
-  useEffect(() => {
-    const around = (least) => (_, low, high) => {
-      const margin = Math.max((high - low) * 0.1, least);
-      return [Math.max(0, low - margin), high + margin];
-    };
-    plot.current = chart(
-      element.current,
-      {
-        legend: { show: false },
-        cursor: { show: false },
-        padding: [8, 0, 0, 12],
-        scales: { x: { range: around(5) }, y: { range: around(0.05) } },
-        axes: [
-          axis({ size: 22, space: 80, values: (_, times) => times.map((t) => clock(t * 1000)) }),
-          axis({
-            side: 1,
-            size: 54,
-            space: 22,
-            incrs: [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 500, 1000, 5000],
-            values: (_, prices) => prices.map((price) => price.toFixed(2)),
-          }),
-        ],
-        series: [
-          {},
-          {
-            stroke: colour("accent"),
-            width: 1.5,
-            paths: uPlot.paths.stepped({ align: 1 }),
-            points: { size: 4, fill: colour("accent"), space: 2 },
-          },
-        ],
-      },
-      [[], []],
-    );
-    return () => plot.current.destroy();
-  }, []);
-  const prices = trades.map((trade) => Number(trade.price));
-  useEffect(() => {
-    plot.current.setData([trades.map((trade) => trade.at_ms / 1000), prices]);
-  }, [trades.at(-1).trade_id, trades.length]);
-  const range = `${Math.min(...prices).toFixed(2)} to ${Math.max(...prices).toFixed(2)}`;
-  return html`<div class="price-chart live-data" ref=${element} role="img"
-    aria-label="Price chart: recent trades ran from ${range}"></div>`;
-}
-
 const TAPE_COLUMNS = [
   { head: "Time", class: "muted", cell: (trade) => clock(trade.at_ms) },
   { head: "Price", class: "num", cell: (trade) => trade.price },
@@ -147,17 +101,26 @@ const TAPE_COLUMNS = [
   },
 ];
 
-export function Tape({ symbol, series }) {
+export function Tape({ symbol, series, top }) {
   const append = (held, fresh) => [...held, ...fresh].slice(-TRADES_KEPT);
   const trades = useStream({ stream: "trades", class: symbol, series }, append) ?? [];
   // Compression trades are on the tape, but are no market price.
   const priced = trades.filter((trade) => trade.reason !== "compression");
   return html`<div class="card flush tape">
-    ${priced.length > 0 && html`<${PriceChart} trades=${priced} />`}
+    <${PriceChart} trades=${priced} top=${top} />
     <${LiveTable} label="Time and sales" columns=${TAPE_COLUMNS} keyOf=${(t) => t.trade_id}
       rows=${trades.slice(-TRADES_LISTED).reverse()}
       empty=${html`<${Empty} title="No trades in this series yet">
-        Its price chart and time and sales start with the first one.
+        Time and sales start with the first one.
       <//>`} />
   </div>`;
+}
+
+export function MarketLine({ top }) {
+  const { bid, ask } = nbbo(top);
+  return html`<p class="market-line live-data">
+    <span>NBBO <b>${price(bid)} × ${price(ask)}</b></span>
+    <span>Last <b>${top?.last ?? DASH}</b></span>
+    <span>Volume <b>${count(top?.volume)}</b></span>
+  </p>`;
 }

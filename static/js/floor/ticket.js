@@ -1,7 +1,7 @@
 // The order ticket. Only the user's own clicks and keys write in its fields, never the market.
 
 import { html, useLayoutEffect, useRef } from "../../vendor/preact.js";
-import { DASH, cents, count, money, price, seriesLabel } from "../lib/format.js";
+import { DASH, cents, count, money, price } from "../lib/format.js";
 import { useRemembered } from "./desk.js";
 import { useForm } from "./form.js";
 import { MULTIPLIER, classTick, midpoint, nbbo } from "./market.js";
@@ -16,15 +16,6 @@ import { CAPACITIES, TIMES_IN_FORCE, sideName } from "./words.js";
 const SESSIONS = { rth: "RTH only", rth_curb: "RTH and Curb", all: "All sessions" };
 const SELF_TRADE = { "": "Allow", cancel_newest: "Cancel newest", cancel_oldest: "Cancel oldest" };
 const FORCED_OPEN = { keep: "Keep", cancel_market: "Cancel if market", cancel_all: "Cancel" };
-
-export function MarketLine({ top }) {
-  const { bid, ask } = nbbo(top);
-  return html`<p class="market-line live-data">
-    <span>NBBO <b>${price(bid)} × ${price(ask)}</b></span>
-    <span>Last <b>${top?.last ?? DASH}</b></span>
-    <span>Volume <b>${count(top?.volume)}</b></span>
-  </p>`;
-}
 
 /** What `quantity` contracts cost or bring in at `each` cents. */
 export function Premium({ side, quantity, each, isEstimate }) {
@@ -67,7 +58,13 @@ export function Ticket({ symbol, efid, settings, series, top, picked, onEscape }
   const tickAt = classTick(settings.ticks);
 
   // A price meant for one series must not go out in another.
-  useLayoutEffect(() => form.change({ price: "", stop_price: "" }), [series]);
+  useLayoutEffect(() => {
+    form.change({ price: "", stop_price: "" });
+    sender.setOutcome(null);
+  }, [series]);
+  useLayoutEffect(() => {
+    if (sender.outcome) form.ref.current.scrollIntoView({ block: "nearest" });
+  }, [sender.outcome]);
   const seen = useRef(picked);
   useLayoutEffect(() => {
     if (!picked || picked === seen.current) return;
@@ -101,10 +98,6 @@ export function Ticket({ symbol, efid, settings, series, top, picked, onEscape }
       // A key held down would send an order for each repeat.
       if (event.key === "Enter" && event.repeat) event.preventDefault();
     }}>
-    <div>
-      <h2>${seriesLabel(series)}</h2>
-      <${MarketLine} top=${top} />
-    </div>
     <${SideChoice} ...${form.bind("side")} />
     <div class="pairs">
       <${QuantityInput} label="Quantity" inputRef=${quantityInput} ...${form.bind("quantity")} />

@@ -1,7 +1,7 @@
 // The trading page: chain, ticket, depth, tape and blotter.
 
 import { html, useEffect, useMemo, useState } from "../../vendor/preact.js";
-import { DASH, expiryLabel, plural } from "../lib/format.js";
+import { DASH, expiryLabel, parseSeries, plural, seriesLabel } from "../lib/format.js";
 import { exchangeNow } from "../lib/socket.js";
 import { Blotter } from "./blotter.js";
 import { Chain } from "./chain.js";
@@ -10,7 +10,7 @@ import { useExpiry } from "./expiry.js";
 import { useFirm } from "./firm.js";
 import { useOpenings, useTop } from "./market.js";
 import { useSender } from "./sender.js";
-import { Depth, ExpectedOpening, Tape } from "./series-panel.js";
+import { Depth, ExpectedOpening, MarketLine, Tape } from "./series-panel.js";
 import { Ticket } from "./ticket.js";
 import { yearsTo } from "./volatility.js";
 import { Empty, Outcome, Segmented, Tabs } from "./widgets.js";
@@ -83,6 +83,8 @@ function Trade({ symbol, efid, status, choosers }) {
   const top = useTop(symbol, series);
   const isQueuing = status?.queuing_count > 0 || status?.halted_count > 0;
   const openings = useOpenings(symbol, isQueuing && view.expiry);
+  // The ticket keeps its series while the chain shows another expiry.
+  const opening = useOpenings(symbol, isQueuing && parseSeries(series)?.expiry)?.get(series);
   const firm = useFirm(symbol, efid);
   const [picked, setPicked] = useState(null);
   const sender = useSender(symbol);
@@ -127,25 +129,28 @@ function Trade({ symbol, efid, status, choosers }) {
           positions=${firm.positions} onChoose=${choose} />
       </section>
       <div class="side-column">
-        <div class="card">
-          ${
-            !efid
-              ? html`<${NoFirm} />`
-              : series && settings
-                ? html`<${Ticket} symbol=${symbol} efid=${efid} settings=${settings} series=${series}
-                  top=${top} picked=${picked}
-                  onEscape=${() => document.querySelector(".chain").focus()} />`
-                : html`<${Empty} title="Order ticket">Choose a series in the chain.<//>`
-          }
-        </div>
         ${
-          top?.state === "queuing" &&
-          html`<${ExpectedOpening} top=${top} opening=${openings?.get(series)} />`
-        }
-        ${
-          series &&
-          html`<${Depth} symbol=${symbol} series=${series} onChoose=${choose} />
-          <${Tape} symbol=${symbol} series=${series} />`
+          series && settings
+            ? html`<section class="card series" aria-labelledby="series-title">
+                <h2 id="series-title">${seriesLabel(series)}</h2>
+                <${MarketLine} top=${top} />
+                ${
+                  top?.state === "queuing"
+                    ? html`<${ExpectedOpening} top=${top} opening=${opening} />`
+                    : html`<${Depth} symbol=${symbol} series=${series} onChoose=${choose} />`
+                }
+                ${
+                  efid
+                    ? html`<${Ticket} symbol=${symbol} efid=${efid} settings=${settings}
+                      series=${series} top=${top} picked=${picked}
+                      onEscape=${() => document.querySelector(".chain").focus()} />`
+                    : html`<${NoFirm} />`
+                }
+              </section>
+              <${Tape} key=${series} symbol=${symbol} series=${series} top=${top} />`
+            : html`<div class="card">
+              <${Empty} title="Order ticket">Choose a series in the chain.<//>
+            </div>`
         }
       </div>
       <section class="card flush blotter" aria-label="Blotter">
