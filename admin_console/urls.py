@@ -70,6 +70,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("users/", users.users, name="users"),
     path("users/new/", users.new_user, name="new_user"),
     path("users/<int:pk>/", users.user, name="user"),
+    path("compression/", include("admin_console.compression")),
     path("changes/", changes.changes, name="changes"),
     path("operations/", operations.operations, name="operations"),
 ]

@@ -14,11 +14,13 @@ LONG_JOBS = "compression"
 """Solves and replays. They have their own worker, so that they delay no timer."""
 
 TASK_MODULES = [
+    "exchange.compression.rounds.tasks",
     "exchange.live.schedule",
     "exchange.live.wakeups",
 ]
 
 BEAT: dict[str, dict[str, Any]] = {
+    "compression": {"task": "compression.advance", "schedule": 1, "options": {"expires": 5}},
     "schedule": {"task": "exchange.schedule", "schedule": 1, "options": {"expires": 5}},
     # "name": {"task": "module.function", "schedule": seconds},
 }

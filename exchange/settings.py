@@ -32,6 +32,7 @@ USE_I18N = False
 
 INSTALLED_APPS = [
     "exchange",
+    "exchange.compression.rounds",
     "exchange.demo",
     "floor",
     "admin_console",

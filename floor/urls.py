@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from floor import account, views
 
@@ -9,5 +9,6 @@ urlpatterns = [
     path("auctions/", views.auctions, name="auctions"),
     path("risk/", views.risk, name="risk"),
     path("par/", views.par, name="par"),
+    path("compression/", include("floor.compression")),
     path("account/", account.account, name="account"),
 ]

@@ -1,4 +1,4 @@
-from django.urls import URLPattern, URLResolver, path
+from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView
 
@@ -22,6 +22,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("fills/", reports.Fills.as_view(), name="fills"),
     path("positions/", reports.Positions.as_view(), name="positions"),
     path("auctions/", reports.Auctions.as_view(), name="auctions"),
+    path("compression/", include("exchange.api.compression")),
     path("kill-switch/", trading.KillSwitch.as_view(), name="kill-switch"),
     path("risk-reset/", trading.RiskReset.as_view(), name="risk-reset"),
     path("cross-permissions/", firms.CrossPermissions.as_view(), name="cross-permissions"),

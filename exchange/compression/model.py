@@ -58,7 +58,7 @@ class Limit:
 
 @dataclass
 class Model:
-    """The arrays are by column. ``series`` numbers the series from 0; ``signs`` is +1 for a long."""
+    """Arrays by column. ``series`` numbers the series from 0; ``signs`` is +1 for a long."""
 
     owners: list[tuple[str, Position]]
     series: Ints

@@ -7,12 +7,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from exchange.compression import DEFAULT_TIME_LIMIT_S
 from exchange.compression.model import Ints, Model, build
 from exchange.compression.outcome import Outcome, assess
 from exchange.compression.search import Progress, Search
 from exchange.files.positions import PositionList
-
-DEFAULT_TIME_LIMIT_S = 100.0
 
 
 class Trade(NamedTuple):
@@ -43,11 +42,6 @@ class Proposal:
 
 class UnsoundProposal(RuntimeError):
     """The last check failed. It marks a fault in this program, not in any firm's list."""
-
-
-def new_seed() -> int:
-    """Unpredictable, and small enough for any program's JSON numbers."""
-    return random.SystemRandom().getrandbits(48)
 
 
 def optimise(

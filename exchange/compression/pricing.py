@@ -41,7 +41,7 @@ def price_series(
     closing: Mapping[str, tuple[int, int]],
     max_width: Sequence[Sequence[str]] = DEFAULTS["max_composite_width"],
 ) -> Pricing:
-    """Prices ``wanted`` from the whole class's ``closing`` bids and offers, 0 for a missing side."""
+    """Prices ``wanted`` from the whole class's ``closing`` markets, where 0 is a missing side."""
     widths = Widths(max_width)
     markets: dict[Expiry, list[Market]] = defaultdict(list)
     for series, (bid, ask) in sorted(closing.items()):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import secrets
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from rich.console import Console
 from rich.table import Table
 
-from exchange.compression import optimiser
+from exchange.compression import DEFAULT_TIME_LIMIT_S, SEED_BITS, optimiser
 from exchange.compression.pricing import price_series
 from exchange.engine.prices import dollars
 from exchange.files.chains import read_chain
@@ -35,7 +36,7 @@ class Command(BaseCommand):
         add(
             "--time-limit",
             type=float,
-            default=optimiser.DEFAULT_TIME_LIMIT_S,
+            default=DEFAULT_TIME_LIMIT_S,
             metavar="SECONDS",
             help="then give the best checked proposal and its gap (default: %(default).0f)",
         )
@@ -52,7 +53,7 @@ class Command(BaseCommand):
         }
         for efid, series in unpriced.items():
             self.stderr.write(f"{efid}: left out for want of a price: {', '.join(series)}")
-        seed = optimiser.new_seed() if options["seed"] is None else options["seed"]
+        seed = secrets.randbits(SEED_BITS) if options["seed"] is None else options["seed"]
         proposal = optimiser.optimise(lists, prices, seed, options["time_limit"])
         if options["json"]:
             self.stdout.write(json.dumps(_as_json(proposal, unpriced)))
