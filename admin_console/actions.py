@@ -1,9 +1,12 @@
 """Commands that staff send to a book. Each that takes effect is written to the change log."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
-from admin_console.books import Outcome, refusal
+from django.db import transaction
+
+from admin_console.books import PATIENCE_S, Outcome, refusal
 from exchange.engine.commands import (
     Away,
     CompelOpen,
@@ -17,7 +20,7 @@ from exchange.engine.commands import (
 from exchange.engine.events import MassCanceled, Opened, Rejected, RiskLimitsSet
 from exchange.engine.prices import dollars_or_none
 from exchange.files.chains import ChainQuote
-from exchange.live import gateway
+from exchange.live import gateway, outbox
 from exchange.models import ChangeLog, Subject
 
 _AWAY_AT_ONCE = 1_000
@@ -90,13 +93,27 @@ def reset_risk(symbol: str, efid: str, user: Any, reason: str) -> Outcome:
     return Outcome(True, f"Reset {efid} in {symbol}. It may trade there again.")
 
 
-def kill(symbol: str, efid: str, user: Any, reason: str) -> Outcome:
-    events = gateway.submit_sync(symbol, [MassCancel(efid=efid, lockout=True)]).events
+def kill(symbols: Sequence[str], efid: str, user: Any, reason: str) -> list[Outcome]:
+    """The kill switch, by the outbox: a book that is down delays no other, and obeys later."""
+    command = MassCancel(efid=efid, lockout=True)
+    with transaction.atomic():
+        tickets = [outbox.put(symbol, [command]) for symbol in symbols]
+        ChangeLog.record(Subject.RISK, efid, {}, {"kill_switch_in": symbols}, user, reason)
+    deadline = time.monotonic() + PATIENCE_S
+    return [_killed(ticket, efid, deadline - time.monotonic()) for ticket in tickets]
+
+
+def _killed(ticket: outbox.Ticket, efid: str, timeout_s: float) -> Outcome:
+    symbol = ticket.symbol
+    try:
+        events = outbox.wait(ticket, timeout_s).events
+    except gateway.Unavailable:
+        return Outcome(
+            False, f"The book of {symbol} is not answering. It locks {efid} out when it does."
+        )
     if why := refusal(events, efid):
         return Outcome(False, why)
     count = sum(event.count for event in events if isinstance(event, MassCanceled))
-    logged = {"kill_switch_in": symbol, "orders_and_quotes_cancelled": count}
-    ChangeLog.record(Subject.RISK, efid, {}, logged, user, reason)
     return Outcome(True, f"Locked {efid} out of {symbol}. Orders and quotes cancelled: {count:,}.")
 
 

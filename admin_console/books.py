@@ -1,7 +1,7 @@
 """Asking the live books, and sending them what staff decide."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from asgiref.sync import async_to_sync
@@ -42,14 +42,3 @@ def refusal(events: Sequence[AnyEvent], efid: str | None = None) -> str | None:
         if isinstance(event, Rejected) and event.efid == efid and event.id is None:
             return words.sentence(event.message)
     return None
-
-
-def attempt(symbol: str, act: Callable[[], Outcome]) -> Outcome:
-    try:
-        return act()
-    except gateway.Unavailable:
-        return Outcome(
-            False,
-            f"The book of {symbol} did not answer, so this may or may not have taken effect. "
-            "Check, and try again.",
-        )

@@ -72,7 +72,7 @@ def lines(name: str, value: Any) -> list[str]:
     if isinstance(value, dict):
         return [f"{words.in_words(key)}: {', '.join(lines(key, value[key]))}" for key in value]
     if isinstance(value, list):
-        return [", ".join(lines(name, item)) for item in value]
+        return [", ".join(map(str, value))]
     return [f"{value:,}" if isinstance(value, int) else str(value)]
 
 

@@ -45,7 +45,7 @@ OVERLAYS = {
     "lmm": "LMM entitlement",
     "small_order": "Small order",
 }
-ROLES = {"mm": "Market maker", "dpm": "DPM", "lmm": "LMM"}
+ROLES = {"mm": "MM", "dpm": "DPM", "lmm": "LMM"}
 SESSIONS = {
     "closed": "Closed",
     "gth_queuing": "GTH queuing",
@@ -81,7 +81,8 @@ def in_words(name: str) -> str:
     if name in _NAMES:
         return _NAMES[name]
     text = " ".join(word.upper() if word in _INITIALS else word for word in name.split("_"))
-    return sentence_case(text.replace("priority customer", OVERLAYS["priority_customer"]))
+    text = text.replace("priority customer", OVERLAYS["priority_customer"])
+    return sentence_case(text.replace("pro rata", "pro-rata"))
 
 
 def sentence_case(text: str) -> str:

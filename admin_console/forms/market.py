@@ -5,6 +5,7 @@ import re
 from decimal import Decimal
 from typing import Any, get_args
 
+import msgspec
 from django import forms
 from django.utils import timezone
 
@@ -12,13 +13,11 @@ from admin_console import words
 from admin_console.actions import OPENING_ACTIONS
 from admin_console.forms.base import reason_field, text_field
 from admin_console.forms.widgets import LimitsInput
-from exchange.engine import wire
 from exchange.engine.commands import (
     MAX_RISK_LIMITS,
     PRICE_PATTERN,
     RiskLimit,
     SessionState,
-    SetRiskLimits,
 )
 from exchange.engine.prices import FRACTIONAL, cents, dollars_or_none
 from exchange.engine.symbols import compact
@@ -37,7 +36,7 @@ class SessionForm(ReasonForm):
         label="RTH closes at (optional)",
         required=False,
         widget=forms.TimeInput({"type": "time"}),
-        help_text="New York time. On-close orders enter 3 minutes before.",
+        help_text="New York time. On-close orders go by it.",
     )
 
     def closes_at_ms(self) -> int | None:
@@ -122,6 +121,4 @@ def _limit(measure: str, limit: str, seconds: str) -> RiskLimit:
         raise ValueError("the interval must be 0.001 to 86400 seconds, or empty for the day")
     interval_ms = int(Decimal(seconds) * 1000) if seconds else None
     row = {"measure": measure, "limit": whole, "interval_ms": interval_ms}
-    command = wire.to_command({"type": "risk_limits", "efid": "ANY", "limits": [row]})
-    assert isinstance(command, SetRiskLimits)
-    return command.limits[0]
+    return msgspec.convert(row, RiskLimit)

@@ -17,7 +17,10 @@ from exchange.files.limits import MAX_FILE_BYTES
 MAX_STRIKES = 5_000
 
 _STRIKE = r"([0-9]{1,5}(?:\.[0-9]{1,3})?)"
-_RANGE = re.compile(rf"{_STRIKE}\s*(?:to|-)\s*{_STRIKE}\s*(?:by|/)\s*{_STRIKE}", re.IGNORECASE)
+_RANGE = re.compile(
+    rf"(?<![^\s,;]){_STRIKE}\s*(?:to|-)\s*{_STRIKE}\s*(?:by|/)\s*{_STRIKE}(?![^\s,;])",
+    re.IGNORECASE,
+)
 _PADDING = re.compile(r"(?<![A-Za-z0-9])([A-Za-z][A-Za-z0-9]{0,5}) +(?=[0-9]{6}[CPcp])")
 
 
@@ -44,14 +47,18 @@ class TermsForm(forms.Form):
 
     def clean_strikes(self) -> list[int]:
         text = self.cleaned_data["strikes"]
-        if re.search(r"[0-9],(?:0[0-9]{2})(?![0-9])|(?<![0-9.])[0-9],[0-9]{3}(?![0-9])", text):
-            raise forms.ValidationError("Commas separate strikes, so write 6000 rather than 6,000.")
+        if re.search("[0-9],[0-9]", text):
+            raise forms.ValidationError(
+                "A comma between digits is ambiguous. Write 6000 and 97.5, with a space between."
+            )
         found: set[int] = set()
         for match in _RANGE.finditer(text):
             low, high, step = map(_mills, match.groups())
             if low > high:
                 raise forms.ValidationError(f"{shown(match[0])} must run from low to high.")
             found.update(range(low, high + 1, step)[: MAX_STRIKES + 1])
+            if len(found) > MAX_STRIKES:
+                break
         for word in re.findall(r"[^\s,;]+", _RANGE.sub(" ", text)):
             if not re.fullmatch(_STRIKE, word):
                 raise forms.ValidationError(

@@ -9,6 +9,7 @@ from django.core import signing
 from django.http import QueryDict
 
 from admin_console import words
+from admin_console.differences import TABLES
 from admin_console.forms import widgets
 from admin_console.forms.base import reason_field, text_field
 from exchange.engine.settings import DEFAULTS, SettingsError, revise
@@ -80,7 +81,9 @@ class SettingsForm(forms.Form):
 
     def add_faults(self, error: SettingsError) -> None:
         for name, reason in error.faults.items():
-            if name == "overlays":
+            if name in TABLES and self.cleaned_data.get(name) == []:
+                reason = "give at least one row"
+            elif name == "overlays":
                 reason = _OVERLAY_NAME.sub(lambda match: words.OVERLAYS[match[1]], reason)
             if name not in self.names:
                 self.add_error(None, f"{words.in_words(name)}: {reason}.")
@@ -100,10 +103,10 @@ class SettingsForm(forms.Form):
 
 class OpeningTablesForm(SettingsForm):
     max_composite_width = StructuredField(
-        widgets.TableInput("Width"), "The widest Composite Market that opens, by Composite Bid."
+        widgets.TableInput("Width"), "The widest market that opens, by Composite Bid."
     )
     opening_collar = StructuredField(
-        widgets.TableInput("Width"), "Centred on the Composite midpoint, by Composite Bid."
+        widgets.TableInput("Width"), "Around the midpoint, by Composite Bid."
     )
 
 
@@ -174,7 +177,7 @@ class NewClassForm(ClassForm):
 
 
 class ForcedOpeningForm(forms.Form):
-    forced_open_ms = WholeField("Counted from the trigger. Equity and ETP classes only.")
+    forced_open_ms = WholeField("From the trigger. Not for index classes.")
     reason = reason_field()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

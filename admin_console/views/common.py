@@ -11,7 +11,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from admin_console.books import Outcome, attempt
+from admin_console.books import Outcome
+from exchange.live import gateway
 from exchange.models import OptionClass
 
 PAGE_SIZE = 50
@@ -81,8 +82,14 @@ def refusals_shown(form: forms.Form) -> Iterator[None]:
 
 def report(request: HttpRequest, symbol: str, act: Callable[[], Outcome]) -> bool:
     """Do something to a book, and have the next page say how it went."""
-    outcome = attempt(symbol, act)
-    messages.add_message(
-        request, messages.SUCCESS if outcome.done else messages.ERROR, outcome.message
-    )
+    try:
+        outcome = act()
+    except gateway.Unavailable:
+        doubt = "so this may or may not have taken effect. Check, and try again."
+        outcome = Outcome(False, f"The book of {symbol} did not answer, {doubt}")
+    tell(request, outcome)
     return outcome.done
+
+
+def tell(request: HttpRequest, outcome: Outcome) -> None:
+    (messages.success if outcome.done else messages.error)(request, outcome.message)

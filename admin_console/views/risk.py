@@ -10,7 +10,7 @@ from admin_console import actions, books
 from admin_console.forms.accounts import firm_choices
 from admin_console.forms.market import LimitsForm, ReasonForm
 from admin_console.guard import staff_only
-from admin_console.views.common import class_symbols, posted, query_text, report
+from admin_console.views.common import class_symbols, posted, query_text, report, tell
 from exchange.models import Firm
 
 _NO_LIMITS: dict[str, Any] = {"locked_out": False, "locked_series": [], "limits": []}
@@ -39,13 +39,7 @@ def firm_risk(request: HttpRequest, efid: str) -> HttpResponse:
     symbols = class_symbols()
     chosen = request.POST.get("class")
     if posted(request, "kill") or posted(request, "reset"):
-        form = ReasonForm(request.POST, prefix=chosen)
-        # An emergency stop is not refused over its reason.
-        reason = form.cleaned_data["reason"] if form.is_valid() else ""
-        act = actions.kill if posted(request, "kill") else actions.reset_risk
-        for symbol in symbols:
-            if chosen in (None, symbol):
-                report(request, symbol, partial(act, symbol, efid, request.user, reason))
+        _switch(request, efid, [symbol for symbol in symbols if chosen in (None, symbol)], chosen)
         return redirect("console:firm_risk", efid)
 
     cards = []
@@ -62,3 +56,15 @@ def firm_risk(request: HttpRequest, efid: str) -> HttpResponse:
         cards.append({"symbol": symbol, "state": state, "form": form})
     context = {"firm": firm, "cards": cards, "everywhere": ReasonForm()}
     return render(request, "console/firm_risk.html", context)
+
+
+def _switch(request: HttpRequest, efid: str, symbols: list[str], prefix: str | None) -> None:
+    form = ReasonForm(request.POST, prefix=prefix)
+    # An emergency stop is not refused over its reason.
+    reason = form.cleaned_data["reason"] if form.is_valid() else ""
+    if posted(request, "kill"):
+        for outcome in actions.kill(symbols, efid, request.user, reason):
+            tell(request, outcome)
+    else:
+        for symbol in symbols:
+            report(request, symbol, partial(actions.reset_risk, symbol, efid, request.user, reason))

@@ -49,7 +49,8 @@ def user(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, f"Saved {person.username}.")
         return redirect("console:user", pk)
     if posted(request, "revoke"):
-        if accounts.revoke_token(person, request.POST.get("token", ""), by=request.user):
+        key = request.POST.get("token", "")
+        if key.isalnum() and accounts.revoke_token(person, key, by=request.user):
             messages.success(request, "Revoked the token, and ended its sockets.")
         else:
             messages.info(request, "That token had already been revoked.")

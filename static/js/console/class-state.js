@@ -6,8 +6,11 @@ import { subscribe } from "../lib/socket.js";
 const badge = document.getElementById("class-state");
 export const symbol = badge.dataset.symbol;
 
-function show({ session, halted }) {
-  const tone = halted ? "bad" : session === "closed" ? "" : /queuing/.test(session) ? "warn" : "good";
+export const isTrading = (status) => ["gth", "rth", "curb"].includes(status?.session);
+
+function show(status) {
+  const { session, halted } = status;
+  const tone = halted ? "bad" : isTrading(status) ? "good" : session === "closed" ? "" : "warn";
   badge.textContent = `${symbol} · ${halted ? "Halted" : SESSIONS[session]}`;
   badge.className = `badge ${tone}`;
 }

@@ -3,7 +3,10 @@
 import { html, useEffect, useRef, useState } from "../../vendor/preact.js";
 import { DASH, cents, count, seriesLabel } from "../lib/format.js";
 import { exchangeNow } from "../lib/socket.js";
+import { isTrading } from "./class-state.js";
 import { pointAtBid } from "./monitor-tables.js";
+
+const MOST_ROWS = 200;
 
 export const CONDITIONS = {
   too_wide: { label: "Too wide", tone: "warn", why: "Wider than permitted, with orders queued that could suffer by it." },
@@ -12,7 +15,12 @@ export const CONDITIONS = {
   would_open: { label: "Ready", tone: "good", why: "Passes the width check, and opens at the trigger." },
 };
 
-const range = (low, high, between) => (high == null ? DASH : `${low ?? "0.00"} ${between} ${high}`);
+function Width({ row }) {
+  if (row.width == null) return "no Composite Market";
+  if (row.condition === "crossed") return `crossed by ${row.width.replace("-", "")}`;
+  const tone = cents(row.width) > cents(row.max_width) ? "warn" : "";
+  return html`<span class=${tone}>${row.width} wide</span>, limit ${row.max_width}`;
+}
 
 function Imbalance({ contracts }) {
   if (!contracts) return DASH;
@@ -44,14 +52,12 @@ function Row({ row, status, urls, act }) {
   const label = seriesLabel(row.series);
   const name = html`<th scope="row"><a href=${urls.books + row.series + "/"} title=${row.series}>${label}</a></th>`;
   if (row.gone) {
-    return html`<tr class="gone">${name}<td colspan="8">No longer in this list</td></tr>`;
+    return html`<tr class="gone">${name}<td colspan="6">No longer in this list</td></tr>`;
   }
   const { label: condition, tone, why } = CONDITIONS[row.condition];
   const button = (action, text, disabled) => html`
     <button class="small" aria-label="${text} ${label}" disabled=${disabled}
       onClick=${() => act(urls.act, { action, series: row.series })}>${text}</button>`;
-  const trading = ["gth", "rth", "curb"].includes(status?.session);
-  const tooWide = cents(row.width) > cents(row.max_width);
   return html`
     <tr data-series=${row.series} onPointerEnter=${() => pointAtBid(row.composite_ask && (row.composite_bid ?? "0"))}>
       ${name}
@@ -60,20 +66,20 @@ function Row({ row, status, urls, act }) {
           ? html`<span class="badge bad" title="Halted. Otherwise: ${condition}.">Halted</span>`
           : html`<span class="badge ${tone}" title=${why}>${condition}</span>`}
       </td>
-      <td class="num">${range(row.composite_bid, row.composite_ask, "×")}</td>
       <td class="num">
-        ${row.width == null
-          ? DASH
-          : html`<span class=${tooWide ? "warn" : ""}>${row.width}</span> <span class="muted">${tooWide ? ">" : "≤"} ${row.max_width}</span>`}
+        ${row.composite_bid ?? DASH} × ${row.composite_ask ?? DASH}
+        <div class="detail"><${Width} row=${row} /></div>
       </td>
-      <td class="num">${range(row.collar_low, row.collar_high, "–")}</td>
-      <td class="num" title="Without the collar: ${row.uncollared_price ?? "no trade"}">${row.price ?? DASH}</td>
+      <td class="num" title="Without the collar: ${row.uncollared_price ?? "no trade"}">
+        ${row.price ?? html`<span class="muted">${row.uncollared_price ? `None (${row.uncollared_price} uncollared)` : "No trade"}</span>`}
+        <div class="detail">${row.collar_high ? `collar ${row.collar_low} – ${row.collar_high}` : "no collar"}</div>
+      </td>
       <td class="num" title="${count(row.buy_contracts)} to buy, ${count(row.sell_contracts)} to sell">
         <${Imbalance} contracts=${row.imbalance} />
       </td>
       <td class="num"><${ForcedOpening} row=${row} status=${status} /></td>
       <td class="actions">
-        ${button("compel_open", "Compel", !trading)}
+        ${button("compel_open", "Compel", !isTrading(status))}
         ${row.halted ? button("resume", "Resume") : button("halt", "Halt")}
       </td>
     </tr>`;
@@ -82,34 +88,39 @@ function Row({ row, status, urls, act }) {
 /** Under the pointer, rows keep their places: a button must not become another series' button. */
 function useSteadyRows(queue, pointing) {
   const shown = useRef({ rows: [] });
-  if (pointing && queue?.filter === shown.current.filter && shown.current.rows.length) {
-    const fresh = new Map(queue.rows.map((row) => [row.series, row]));
-    return shown.current.rows.map((row) => fresh.get(row.series) ?? { ...row, gone: true });
+  let rows = queue?.rows ?? [];
+  if (pointing && queue?.filter === shown.current.filter) {
+    const fresh = new Map(rows.map((row) => [row.series, row]));
+    const kept = shown.current.rows.map((row) => fresh.get(row.series) ?? { ...row, gone: true });
+    for (const row of kept) fresh.delete(row.series);
+    rows = [...kept, ...fresh.values()].slice(0, MOST_ROWS);
   }
-  shown.current = queue ?? shown.current;
-  return shown.current.rows;
+  shown.current = { filter: queue?.filter, rows };
+  return rows;
 }
 
 export function QueueTable({ queue, nothing, ...shared }) {
   const [pointing, setPointing] = useState(false);
   const rows = useSteadyRows(queue, pointing);
+  const scroller = useRef();
+  useEffect(() => void scroller.current?.scrollTo({ top: 0 }), [queue?.filter]);
+  // A table that has gone sends no pointerleave.
+  useEffect(() => void (rows.length || setPointing(false)), [rows.length]);
   if (!rows.length) return nothing;
   const leave = () => {
     setPointing(false);
     pointAtBid(null);
   };
   return html`
-    <div class="table-wrap live-data" tabindex="0" role="region" aria-label="Queuing series"
+    <div ref=${scroller} class="table-wrap live-data" tabindex="0" role="region" aria-label="Queuing series"
       onPointerEnter=${() => setPointing(true)} onPointerLeave=${leave}>
       <table class="dense">
         <thead>
           <tr>
             <th>Series</th>
             <th>Why</th>
-            <th class="num">Composite</th>
-            <th class="num">Width, permitted</th>
-            <th class="num">Collar</th>
-            <th class="num">Expected</th>
+            <th class="num">Composite Market</th>
+            <th class="num">Expected price</th>
             <th class="num">Imbalance</th>
             <th class="num">Forced in</th>
             <th><span class="visually-hidden">Actions</span></th>

@@ -2,7 +2,7 @@
 
 import { html } from "../../vendor/preact.js";
 import { count } from "../lib/format.js";
-import { symbol } from "./class-state.js";
+import { isTrading, symbol } from "./class-state.js";
 
 /** What the class is waiting for, and so what staff should expect next. */
 function standing(status) {
@@ -18,7 +18,6 @@ function standing(status) {
 export function Summary({ status, urls, act, outcome }) {
   const { series_count: all, open_count: open, queuing_count: queuing, halted_count: halted } = status ?? {};
   const send = (action, question) => () => act(urls.act, { action }, question);
-  const trading = ["gth", "rth", "curb"].includes(status?.session);
   const compel = `Open all ${count(queuing)} queuing ${symbol} series${halted ? ", halted ones too," : ""} without a trade, whatever their markets?`;
   return html`
     <section class="card summary" aria-label="Progress of the opening">
@@ -32,7 +31,7 @@ export function Summary({ status, urls, act, outcome }) {
       </dl>
       <div class="row push">
         ${urls.replay && html`<button class="primary" onClick=${() => act(urls.replay, {})}>Replay the opening</button>`}
-        <button disabled=${!trading || !queuing} onClick=${send("compel_open", compel)}>Compel all</button>
+        <button disabled=${!isTrading(status) || !queuing} onClick=${send("compel_open", compel)}>Compel all</button>
         <button disabled=${!status?.halted && !halted} onClick=${send("resume")}>Resume all</button>
         <button class="danger" disabled=${!status || status.halted}
           onClick=${send("halt", `Halt every ${symbol} series?`)}>Halt all</button>
