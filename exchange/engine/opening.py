@@ -75,7 +75,8 @@ def _rotate(market: Market, series: Series, composite: Composite) -> None:
         note(market, "opening", series=series.symbol, orders=orders, price=price,
              prices=[rotation_price(order, rules.ticks) for order in orders], low=low, high=high,
              composite_bid=composite.bid, composite_ask=composite.ask,
-             max_width=composite.max_width)  # fmt: skip
+             max_width=composite.max_width, published=series.last_update,
+             collar_width=rules.opening_collar.amount(composite.bid))  # fmt: skip
     if price == NO_PRICE:
         _declare_open(market, series, "rotation", NO_PRICE, 0)
     else:
@@ -160,5 +161,9 @@ def _enter_book(market: Market, orders: list[Order], low: int, high: int) -> Non
         if order.open:
             side = order.side
             collar = high if side.is_buy else low
+            arrived = order.time
             enter(market, order, collar or side.opposite.national(order.iso))
+            # It stays ahead of later orders that are waiting for another session.
+            if order.ahead is None or order.ahead.time < arrived:
+                order.time = arrived
             follow_market(market, side)

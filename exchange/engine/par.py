@@ -43,7 +43,7 @@ def trade_in_open_outcry(market: Market, command: ParTrade) -> None:
         return
     order = _on_par(market, command.efid, command.id)
     price = tick_price(market, command.price)
-    _check_outcry(market, order.side, price)
+    _check_outcry(market, order, price)
     crowd = _crowd(market, order.side.opposite, command, price)
     level = order.side.opposite.level_at(price) or Level(price)
     if not crowd and level.first is None:
@@ -67,11 +67,11 @@ def _on_par(market: Market, efid: str, id: str) -> Order:
     return order
 
 
-def _check_outcry(market: Market, side: Side, price: int) -> None:
-    series = side.series
+def _check_outcry(market: Market, order: Order, price: int) -> None:
+    series = order.side.series
     if not market.is_rth or series.state != OPEN:
         raise Refusal("not_trading", "open outcry takes place only in an open series, in RTH")
-    nbb, nbo = series.bids.national(), series.asks.national()
+    nbb, nbo = series.bids.national(order.iso), series.asks.national(order.iso)
     if price < nbb or (nbo and price > nbo):
         why = f"{dollars(price)} is outside the NBBO, {dollars(nbb)} × {dollars(nbo)}"
         raise Refusal("outside_nbbo", why)

@@ -150,9 +150,9 @@ def recover(market: Market, command: Recover) -> None:
         _drop_due_timers(market, chosen[0])
         _halt(market, chosen, False, "fault")
         return
-    trading = [series for series in chosen if series.state == OPEN]
-    if trading:
-        _halt(market, trading, True, "outage")
+    # Series still queuing halt with the rest, or they could be forced open on stale away prices.
+    if any(series.state == OPEN for series in chosen):
+        _halt(market, chosen, True, "outage")
 
 
 def _drop_due_timers(market: Market, series: Series) -> None:
@@ -187,8 +187,10 @@ def resume(market: Market, command: Resume) -> None:
 
 
 def compel_open(market: Market, command: CompelOpen) -> None:
-    """Rule 5.31(h)."""
+    """Rule 5.31(h). A closed class takes it, like any staff command, but has nothing queuing."""
     chosen = market.chosen_series(command.series)
+    if market.session == "closed":
+        return
     if market.session not in TRADING_STATES:
         why = f"no series can open while the session is {market.session}"
         raise Refusal("not_trading", why, "5.31(h)")
