@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from exchange.demo.makers import Makers
 from exchange.demo.market import OPPOSITE, SIDES, Market
 from exchange.demo.universe import FACILITATOR, RETAIL
 from exchange.engine.commands import Contra, Cross, Respond
@@ -43,19 +44,19 @@ def new_auction(market: Market) -> Cross | None:
     return None
 
 
-def responses(market: Market, notice: dict[str, Any]) -> list[Respond]:
+def responses(makers: Makers, notice: dict[str, Any]) -> list[Respond]:
     """Up to two makers answer, at prices between the stop and their value.
 
     In an AIM they ask for at most half between them, so a person who answers at the stop still
     wins some. A SAM is all or none, and now and then they take it whole.
     """
-    series, rng = notice["series"], market.rng
+    market, series, rng = makers.market, notice["series"], makers.market.rng
     if series not in market.options:
         return []
     step = cents(market.settings["auction_increment"])
     sign = 1 if notice["side"] == "buy" else -1
-    value = market.fair_value(series)
-    bid, ask = market.fair_market(series)
+    bid, ask = makers.usual_market(series)
+    value = (bid + ask) // 2
     stop = cents(notice["price"]) if notice.get("price") else (ask if sign > 0 else bid)
     edge = sign * (stop - value)
     if edge < -(ask - bid) / 4:

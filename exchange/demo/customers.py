@@ -32,7 +32,7 @@ def customer_orders(market: Market, count: int) -> list[NewOrder]:
             )
         else:
             price, size = top.best(OPPOSITE[side])
-            if not _is_sensible(market, series, side, price):
+            if not _is_sensible(market, market.fair_market(series), side, price):
                 continue
             narrow = top.bid and 0 < top.ask - top.bid <= MARKET_ORDER_WIDTH
             limit = None if narrow and rng.random() < 0.2 else price
@@ -46,11 +46,11 @@ def customer_orders(market: Market, count: int) -> list[NewOrder]:
     return orders
 
 
-def _is_sensible(market: Market, series: str, side: Side, price: int) -> bool:
-    """Whether to pay ``price``: at most one spread beyond the fair market."""
+def _is_sensible(market: Market, usual: tuple[int, int], side: Side, price: int) -> bool:
+    """Whether to pay ``price``: at most one spread beyond the usual market."""
     if not market.ticks.is_valid(price):  # left from before staff changed the ticks
         return False
-    bid, ask = market.fair_market(series)
+    bid, ask = usual
     return price <= 2 * ask - bid if side == "buy" else price >= 2 * bid - ask
 
 
@@ -87,15 +87,20 @@ class Dealer:
             top = market.open_top(series)
             if top is None or top.best(side)[0] != price:
                 continue
-            if _is_sensible(market, series, OPPOSITE[side], price):
+            if _is_sensible(market, self._makers.usual_market(series), OPPOSITE[side], price):
                 size = min(top.best(side)[1], MOST_TAKEN_AT_ONCE)
                 orders.append(
                     market.order(DEALER, "B", series, OPPOSITE[side], size, price, tif="ioc")
                 )
+            self._makers.requote(series)
         return orders
 
+    def awaited_series(self) -> set[str]:
+        """The makers keep their prices in these, so that the order is not left behind."""
+        return {series for series, _ in self._waiting}
+
     def _wait_ms(self, series: str, side: Side, price: int) -> int:
-        bid, ask = self._market.fair_market(series)
+        bid, ask = self._makers.usual_market(series)
         given_up = (price - bid if side == "buy" else ask - price) / (ask - bid)
         patience = min(1 - 2 * given_up, 1)
         return max(round(WAIT_AT_THE_QUOTE_MS * patience), WAIT_AT_THE_MIDPOINT_MS)

@@ -3,6 +3,7 @@
 import itertools
 import zlib
 from collections import defaultdict
+from collections.abc import Container
 from typing import NamedTuple
 
 from exchange.demo.market import SIDES, Market, Top
@@ -77,7 +78,14 @@ class Makers:
         if self.pinned_until_ms.pop(series, None) is not None:
             self.requote(series, afresh=True)
 
-    def work(self, updates: int) -> None:
+    def usual_market(self, series: str) -> tuple[int, int]:
+        """The bid and offer that others see from the makers, which may lag the underlying."""
+        shown = self.shown.get(series, NOTHING)
+        if shown.quotes and series not in self.pinned_until_ms:
+            return shown.best("buy")[0], shown.best("sell")[0]
+        return self.market.fair_market(series)
+
+    def work(self, updates: int, held_still: Container[str]) -> None:
         """Carry on with the backlog, or else follow the underlying in a few series."""
         for series, until_ms in list(self.pinned_until_ms.items()):
             if until_ms <= self.market.now_ms:
@@ -88,7 +96,8 @@ class Makers:
             return
         popular = [option.series for option in self.market.pick(updates)]
         for series in dict.fromkeys([*popular, *itertools.islice(self._sweep, updates // 4)]):
-            self.requote(series)
+            if series not in held_still:
+                self.requote(series)
 
     def mend(self, series: str, top: Top) -> None:
         """Quote again where the book shows less than was sent: after a trade, or a cancel."""
@@ -98,13 +107,16 @@ class Makers:
             self._mended.pop(series, None)
         elif self._mended.get(series) != top:  # trying twice would be refused twice
             self._mended[series] = top
-            self.requote(series, afresh=True)
+            self.requote(series, afresh=True, in_place=True)
 
-    def requote(self, series: str, *, by_all: bool = True, afresh: bool = False) -> None:
+    def requote(
+        self, series: str, *, by_all: bool = True, afresh: bool = False, in_place: bool = False
+    ) -> None:
+        """``afresh`` sends even what seems unchanged; ``in_place`` keeps the present prices."""
         if series in self.pinned_until_ms or series not in self.market.options:
             return
         market, before = self.market, self.shown.get(series, NOTHING)
-        bid, ask = market.fair_market(series)
+        bid, ask = self.usual_market(series) if in_place else market.fair_market(series)
         makers = market.makers if by_all else market.makers[:1]
         restless = market.rng.choice(makers) if makers else None
         habits = zlib.crc32(series.encode())

@@ -30,6 +30,11 @@ def refuse_real_exchange() -> None:
         raise DemoError(_holds_real(first.symbol))
 
 
+def claim_class(symbol: str) -> None:
+    """Mark as the demo's a class that it will make later."""
+    _listing(symbol).save()
+
+
 def seed_classes(chain_path: Path | None, today: datetime.date) -> list[Seeded]:
     """A class goes on quoting the last file that it was given."""
     chains: dict[str, tuple[Chain, str]] = {}

@@ -1,25 +1,25 @@
 """What ``serve`` and the console ask of the demo."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from django.db import connection, transaction
+from django.db import transaction
 
+from exchange.demo import compression
 from exchange.demo.errors import DemoError
 from exchange.demo.logins import Logins, make_logins, remove_logins
 from exchange.demo.runner import Runner, keep_going, today
-from exchange.demo.seeding import Seeded, refuse_real_exchange, seed_classes
-from exchange.demo.universe import INDEX
+from exchange.demo.seeding import Seeded, claim_class, refuse_real_exchange, seed_classes
 from exchange.engine.settings import SettingsError
 from exchange.files.errors import FileError
 from exchange.live import schedule
 from exchange.live.configuration import SeriesError
+from exchange.live.threads import in_thread
 
 __all__ = ["DemoError"]
 
-COMPRESSION_STEP_S = 2
+COMPRESSION_STEP_S = 1.5
 
 _runners: dict[str, Runner] = {}
 
@@ -34,6 +34,9 @@ class Demo:
         width = max(map(len, names.values()))
         lines = ["Simulated firms trade these classes:"]
         lines += [f"  {seeded.spec.symbol:{width}}  {seeded.note}" for seeded in self.classes]
+        lines += [
+            f"  {compression.SYMBOL:{width}}  closed, with a compression round to take part in"
+        ]
         lines += ["", "Log in as:"]
         lines += [f"  {name:{width}}  {role.about}" for role, name in names.items()]
         lines += ["", f"Password: {self.logins.password}", f"Bot token: {self.logins.token}"]
@@ -53,6 +56,7 @@ def prepare(chain: Path | None = None) -> Demo:
     try:
         with transaction.atomic():
             refuse_real_exchange()
+            claim_class(compression.SYMBOL)
             return Demo(make_logins(), seed_classes(chain, today()))
     except FileError as error:
         raise DemoError(str(error)) from None
@@ -89,24 +93,9 @@ def replay_opening(symbol: str) -> None:
 
 
 async def _compress() -> None:
-    """Keep a compression round ready in the index class."""
-    from exchange.demo import compression  # brings in the solver, which a plain start can skip
-
-    runner = _runners[INDEX.symbol]
-    await runner.quoted.wait()
-    market = runner.simulation.market
-    quotes = [(series, *market.fair_market(series)) for series in market.options]
-    await _in_thread(lambda: compression.seed(INDEX.symbol, quotes, market.spec.spot))
+    """Keep a compression round ready, once the makers have had the machine to themselves."""
+    for runner in _runners.values():
+        await runner.quoted.wait()
     while True:
+        await in_thread(compression.step)
         await asyncio.sleep(COMPRESSION_STEP_S)
-        await _in_thread(compression.step)
-
-
-async def _in_thread(work: Callable[[], object]) -> None:
-    def run() -> None:
-        try:
-            work()
-        finally:
-            connection.close()  # the pool's threads would each keep one
-
-    await asyncio.to_thread(run)

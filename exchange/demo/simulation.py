@@ -62,7 +62,7 @@ class Simulation:
 
     def answer(self, notice: dict[str, Any]) -> list[AnyCommand]:
         """The responses to an ``auction_started``."""
-        return list(auctions.responses(self.market, notice)) if self.market.settings else []
+        return list(auctions.responses(self.makers, notice)) if self.market.settings else []
 
     def lose_track(self) -> None:
         """Commands may or may not have arrived: clear the firms' interest and quote again."""
@@ -124,7 +124,9 @@ class Simulation:
                     pace.done()
                     commands += makers.take_commands() + orders
         commands += makers.take_commands()
-        makers.work(self._some(QUOTE_UPDATES_A_SECOND * seconds))
+        # A series that has just changed may hold an order that the dealer has yet to notice.
+        held_still = self._dealer.awaited_series() | self._changed_at_ms.keys()
+        makers.work(self._some(QUOTE_UPDATES_A_SECOND * seconds), held_still)
         return commands
 
     def _review_changes(self) -> None:

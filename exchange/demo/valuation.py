@@ -5,9 +5,9 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from statistics import NormalDist
 from typing import NamedTuple
 
+from exchange.compression import black
 from exchange.demo.universe import DemoClass
 from exchange.engine.symbols import Contract, format_symbol, parse_symbol
 from exchange.live.schedule_hours import trading_day_from
@@ -16,8 +16,6 @@ FRIDAY = 4
 WEEKLIES = 4
 MONTHLIES = 3
 REVERSION_MS = 240_000
-
-_normal = NormalDist().cdf
 
 
 class Option(NamedTuple):
@@ -110,8 +108,5 @@ def _black(spec: DemoClass, contract: Contract, years: float) -> tuple[float, fl
     log_moneyness = math.log(spec.spot * 1000 / contract.strike_mills)
     below = 3 * math.tanh(log_moneyness / (spec.volatility * math.sqrt(years)) / 3)
     deviation = spec.volatility * (1 + spec.skew * below + 0.045 * below**2) * math.sqrt(years)
-    upper = log_moneyness / deviation + deviation / 2
-    sign = -1 if contract.is_put else 1
-    delta = sign * _normal(sign * upper)
-    exercised = sign * _normal(sign * (upper - deviation))
-    return max(spec.spot * delta - contract.strike_mills / 1000 * exercised, 0) * 100, delta
+    terms = spec.spot, contract.strike_mills / 1000, deviation, contract.is_put
+    return max(black.value(*terms), 0) * 100, black.delta(*terms)

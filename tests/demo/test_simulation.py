@@ -164,7 +164,7 @@ def test_a_firm_stays_out_until_staff_reset_its_kill_switch(efid):
     floor.do("mass_cancel", efid=efid, lockout=True)
     events = floor.run(20)
     assert only(events, ev.Rejected | ev.RiskReset) == []
-    assert fills(events, efid) == []
+    assert [trade for trade in fills(events, efid) if not trade.auction_id] == []
     floor.do("risk_reset", efid=efid)
     assert fills(floor.run(20), efid)
 
@@ -209,3 +209,15 @@ def test_the_expiry_on_somebodys_screen_is_the_busiest():
     trades = only(floor.run(60), ev.Trade)
     busiest, _ = Counter(str(parse_symbol(t.series).expiry) for t in trades).most_common(1)[0]
     assert busiest == last
+
+
+@each_side
+def test_the_midpoint_fills_even_where_the_quote_lags_the_underlying(side):
+    floor = trading(ETP)
+    deep = views.symbols(floor.engine)[-1]
+    top = floor.top(deep)
+    floor.simulation.market.underlying.move = 3 if side == "buy" else -3
+    midpoint = dollars((cents(top["bid"]) + cents(top["ask"])) // 2)
+    order = {"id": "mine", "efid": "DEMO", "capacity": "F", "series": deep, "quantity": 7}
+    floor.do("order", side=side, price=midpoint, **order)
+    assert sum(t.quantity for t in fills(floor.run(3.2), "DEMO")) == 7

@@ -1,0 +1,64 @@
+"""The time to restart a killed book, with ten times the journal.
+
+On PostgreSQL and Redis. A trading day is orders and cancels over a book of constant size. The book
+process is killed at the end of the first day, and again at the end of the tenth. The time runs from
+starting a new process until it has answered an order. The work is one restart in both cases, so the
+figure is the plain ratio of the times.
+
+Left out: a standby, which has Python and Django loaded already; that is much of this time. A longer
+single day, which does cost more, since a book remembers the day's client ids. The time also varies
+with how long ago the last snapshot happened to be taken.
+"""
+
+import time
+
+from benchmarks.figures import Figure
+from benchmarks.live_client import Client, flat_out
+from benchmarks.live_flow import (
+    FRAME,
+    Flow,
+    check_answered,
+    connect,
+    scaled_exchange,
+    wait_for_records,
+)
+from tests.support.server import Server
+
+NEW_DAY = (
+    {"type": "session", "state": "closed"},
+    {"type": "session", "state": "rth"},
+    {"type": "compel_open"},
+)
+
+
+def run(quick: bool) -> list[Figure]:
+    frames_a_day = 60 if quick else 600
+    times_s = []
+    with scaled_exchange() as server:
+        flow = Flow(server)
+        for days in (1, 9):
+            with connect(server) as client:
+                for _ in range(days):
+                    server.staff.send(flow.symbol, *NEW_DAY)
+                    flow.forget_orders()
+                    flat_out(client, flow.mixed_frames(frames_a_day), check_answered)
+            wait_for_records(server, flow.symbol)
+            with connect(server) as client:
+                times_s.append(_restart_s(server, client, flow))
+    commands = frames_a_day * FRAME
+    detail = f"{times_s[1]:.2f} s after {10 * commands:,} commands, "
+    detail += f"{times_s[0]:.2f} s after {commands:,}"
+    name = "Ten times the journal: time to restart"
+    return [Figure(name, times_s[1] / times_s[0], detail=detail, at_most=1.5)]
+
+
+def _restart_s(server: Server, client: Client, flow: Flow) -> float:
+    server.kill("book")
+    started = time.perf_counter()
+    server.spawn("book")
+    # An order sent before the web process misses the old book would wait out a timeout.
+    server.wait_until_ready()
+    events = client.request(flow.order())["events"]
+    if events[0]["type"] != "accepted":
+        raise RuntimeError(f"the restarted book did not take an order: {events}")
+    return time.perf_counter() - started
