@@ -169,7 +169,6 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1/",
-    "SERVE_INCLUDE_SCHEMA": False,
     "DESCRIPTION": "Prices are decimal strings. Live data is on the WebSocket, `/ws/v1/`.",
     "POSTPROCESSING_HOOKS": ["exchange.api.schema.complete"],
 }

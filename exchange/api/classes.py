@@ -1,5 +1,6 @@
 """Classes: their settings, schedule, series and live state."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.http import Http404
@@ -38,7 +39,7 @@ class _ClassView(View):
             )
         if revision is not None and type(revision) is not int:
             raise Malformed("`revision` must be a whole number")
-        return fields, reason, revision
+        return _spelt(fields), reason, revision
 
     def saved(self, saved: configuration.Saved, status: int) -> Response:
         return Response(self.shown(saved.option_class), status if saved.applied else 202)
@@ -47,6 +48,15 @@ class _ClassView(View):
         symbol = find_class(symbol).symbol
         release_database()
         return gateway.ask_sync(symbol, view, **arguments)
+
+
+def _spelt(value: Any) -> Any:
+    """Fractions as plain decimal strings, even those sent with an exponent."""
+    if isinstance(value, dict):
+        return {name: _spelt(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_spelt(item) for item in value]
+    return format(value, "f") if isinstance(value, Decimal) else value
 
 
 class Classes(_ClassView):

@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 _CODES = {
     400: "malformed",
-    401: "unauthenticated",
+    401: "not_authenticated",
     403: "forbidden",
     404: "not_found",
     409: "conflict",

@@ -104,7 +104,8 @@ def _events() -> dict[str, Schema]:
 
 def _classes() -> dict[str, Schema]:
     def table(amount: Schema) -> Schema:
-        row = {"type": "array", "prefixItems": [_amount(), amount], "minItems": 2, "maxItems": 2}
+        row = {"type": "array", "items": amount, "minItems": 2, "maxItems": 2}
+        row["description"] = "[from_price, amount]"
         return _list(row) | {"minItems": 1, "maxItems": settings.MAX_TABLE_ROWS}
 
     def or_off(schema: Schema) -> Schema:

@@ -1,10 +1,14 @@
-"""Routes for load balancers and monitors, and the answer to a route that does not exist."""
+"""Routes that need no login: health, metrics, the schema, and the answer to an unknown route."""
+
+import functools
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
 
+from exchange.api.formats import JsonRenderer
 from exchange.live import gateway
 
 
@@ -24,6 +28,17 @@ def metrics(request: HttpRequest) -> HttpResponse:
 
     content, content_type = render()
     return HttpResponse(content, content_type)
+
+
+@require_safe
+def openapi(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(_openapi(), "application/json")
+
+
+@functools.cache
+def _openapi() -> bytes:
+    """Made once: it takes a good part of a second, and anyone may ask for it."""
+    return JsonRenderer().render(SchemaGenerator().get_schema(request=None, public=True))
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -1,13 +1,12 @@
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import TemplateView
-from drf_spectacular.views import SpectacularJSONAPIView
 
-from exchange.api import classes, firms, reports, trading
+from exchange.api import classes, firms, reports, service, trading
 
 app_name = "api"
 
 urlpatterns: list[URLPattern | URLResolver] = [
-    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("schema/", service.openapi, name="schema"),
     path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="docs"),
     path("me/", firms.Me.as_view(), name="me"),
     path("classes/", classes.Classes.as_view(), name="classes"),

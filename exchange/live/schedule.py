@@ -16,7 +16,7 @@ from exchange.engine.commands import SessionState, SetSession
 from exchange.engine.events import Rejected
 from exchange.live import configuration, gateway, outbox
 from exchange.live.schedule_hours import Phase, around, expired_before
-from exchange.models import ChangeLog, ExchangeSettings, OptionClass, Schedule, Subject
+from exchange.models import ChangeLog, ExchangeSettings, OptionClass, OutboxItem, Schedule, Subject
 
 logger = logging.getLogger(__name__)
 
@@ -28,9 +28,8 @@ _REASON = "Trading schedule"
 def run(now: datetime | None = None) -> None:
     """Bring every class that follows a schedule to the state that it should be in."""
     now = now or timezone.now()
-    for option_class in OptionClass.objects.exclude(schedule=Schedule.NONE).filter(
-        taken_over=False
-    ):
+    following = OptionClass.objects.filter(taken_over=False).exclude(schedule=Schedule.NONE)
+    for option_class in following:
         try:
             _advance(option_class, now)
         except gateway.Unavailable:
@@ -96,6 +95,8 @@ def _advance(option_class: OptionClass, now: datetime) -> None:
     asked = (option_class.scheduled_day, option_class.scheduled_state)
     if asked == (phase.day, phase.state):
         return
+    if OutboxItem.objects.filter(symbol=symbol, seq=None).exists():
+        return  # The book's state is about to change, so no path from it can be planned yet.
     status = gateway.ask_sync(symbol, "status")
     path = steps(status, phase, stale=option_class.scheduled_day not in (None, phase.day))
     with transaction.atomic():

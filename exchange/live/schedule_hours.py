@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-import holidays
-
 from exchange.engine.commands import SessionState
 from exchange.models import Schedule
 
@@ -36,6 +34,8 @@ class Phase:
 
 @functools.cache
 def _calendar(year: int, category: str) -> frozenset[date]:
+    import holidays  # Slow to load, and only a class with a schedule needs it.
+
     # US options exchanges keep the same holidays and early closes as the stock market.
     return frozenset(holidays.financial_holidays("XNYS", years=year, categories=(category,)))
 

@@ -38,8 +38,12 @@ def test_https_passes_the_deployment_check_and_leaves_no_files(start, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_scaled_exchange_needs_a_secret_key(start):
-    status, _, errors = finish(start("serve", DATABASE_URL="postgresql:///never_opened"))
+def test_a_scaled_exchange_needs_a_secret_key(start, tmp_path):
+    unopened = {
+        "DATABASE_URL": f"postgresql:///none?host={tmp_path}",
+        "REDIS_URL": f"unix://{tmp_path}/none",
+    }
+    status, _, errors = finish(start("run_web", **unopened))
     assert status != 0
     assert "STRIKEBOOK_SECRET_KEY" in errors
     assert "Traceback" not in errors

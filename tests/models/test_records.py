@@ -6,62 +6,22 @@ import pytest
 from django.db import connection
 from django.db.models import Sum
 
-from exchange.engine import views, wire
-from exchange.engine.core import Engine
+from exchange.engine import views
 from exchange.engine.events import Trade
 from exchange.engine.prices import cents, dollars_or_none
-from exchange.live import configuration, journal, records
+from exchange.live import records
 from exchange.live.records_fold import Fold, book
 from exchange.live.records_rows import PositionRow
-from exchange.models import Auction, Fill, JournalBlock, Order, Position, RecordsCursor
+from exchange.models import Auction, Fill, Order, Position, RecordsCursor
 from tests.engine.flow import FIRMS, Flow
+from tests.models.books import SERIES, Book, order
 
 pytestmark = pytest.mark.django_db
-
-SERIES = "XYZ270115C00050000"
-
-
-class Book:
-    """An engine whose every batch goes into the journal."""
-
-    def __init__(self):
-        configuration.create_class({"symbol": "XYZ"})
-        self.engine, self.entries, self.committed = Engine(), [], 0
-
-    def apply(self, fields):
-        command = wire.to_command(fields)
-        events = self.engine.apply(command)
-        self.entries.append(journal.Entry(len(self.entries) + 1, command, events))
-
-    def commit(self):
-        row = journal.to_row("XYZ", journal.Block(self.entries[self.committed :], journal.Notes()))
-        JournalBlock.objects.create(**dict(zip(journal.COLUMNS, row, strict=True)))
-        self.committed = len(self.entries)
-
-    def run(self, *commands, record=True):
-        for command in commands:
-            self.apply(command)
-        self.commit()
-        if record:
-            records.catch_up()
 
 
 @pytest.fixture
 def xyz():
-    xyz = Book()
-    appointments = [{"efid": "MM", "role": "mm"}]
-    xyz.run(
-        {"type": "configure", "symbol": "XYZ", "appointments": appointments},
-        {"type": "list_series", "series": [SERIES]},
-        {"type": "session", "state": "rth"},
-        {"type": "compel_open"},
-    )
-    return xyz
-
-
-def order(efid, id, side, quantity, price, type="order", **more):
-    terms = {"series": SERIES, "side": side, "quantity": quantity, "price": price}
-    return {"type": type, "efid": efid, "id": id, "capacity": "F", **terms, **more}
+    return Book.opened(appointments=[{"efid": "MM", "role": "mm"}])
 
 
 def quote(bid, ask, size=10):
