@@ -185,10 +185,11 @@ if REDIS_URL:
         "CONFIG": {"hosts": [{"address": REDIS_URL, **_REDIS}], "prefix": REDIS_PREFIX},
     }
 
+_LOG_LINE = "%(asctime)s %(levelname)s %(name)s: %(message)s"
 LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"format": _LOG_LINE, "datefmt": "%Y-%m-%d %H:%M:%S %Z"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -20,7 +20,7 @@ from exchange.engine.events import (
     OpeningUpdate,
     Trade,
 )
-from exchange.live.journal import Answer, Entry
+from exchange.live.journal import SET_ASIDE, Answer, Entry
 
 Cut = dict[str, Any]
 
@@ -176,8 +176,9 @@ def _cut_for(event: Any, entry: Entry, efids: Collection[str], is_broker: bool) 
 
 
 def _place(cut: Cut, symbol: str, entry: int, index: int, seq: int) -> Cut:
-    cut["class"] = symbol
-    cut["entry"] = entry
-    cut["index"] = index
-    cut["seq"] = seq
+    if entry != SET_ASIDE:
+        cut["class"] = symbol
+        cut["entry"] = entry
+        cut["index"] = index
+        cut["seq"] = seq
     return cut

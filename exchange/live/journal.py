@@ -17,7 +17,7 @@ from exchange.models.journal import JournalBlock
 
 VERSION = 1
 SET_ASIDE = 0
-"""In an answer, the ``seq`` of a command that made the engine fail. It is not in the journal."""
+"""In an answer, the ``seq`` of a command that is not in the journal, and changed nothing."""
 
 COLUMNS = ("symbol", "first_seq", "last_seq", "at_ms", "version", "checksum", "notes", "data")
 Row = tuple[str, int, int, int, int, int, str, bytes]

@@ -30,7 +30,8 @@ class Socket:
 
     def __init__(self, url, headers, **options):
         options = {"max_size": None, "max_queue": None, "open_timeout": TIMEOUT_S} | options
-        self.connection = connect(url, additional_headers=headers, proxy=None, **options)
+        self._opening = connect(url, additional_headers=headers, proxy=None, **options)
+        self.connection = self._opening.__enter__()
         self.frames = {}  # By subscription: those that have arrived, and have not been taken.
 
     def __enter__(self):
