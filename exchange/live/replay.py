@@ -25,6 +25,11 @@ def apply_recorded(engine: Engine, entry: Entry) -> None:
         events = engine.apply(entry.command)
     except Exception as error:
         raise ReplayDiffers(f"entry {entry.seq} now fails with {error!r}") from error
+    check(entry, events)
+
+
+def check(entry: Entry, events: list[AnyEvent]) -> None:
+    """Raises ``ReplayDiffers`` unless these are the events that the entry recorded."""
     if events != entry.events and _substance(events) != _substance(entry.events):
         raise ReplayDiffers(f"entry {entry.seq} now gives other events than it did")
 

@@ -8,7 +8,7 @@ def _faulty_server(request, tmp_path_factory):
     server = Server(
         tmp_path_factory.mktemp("faulty"),
         request.param,
-        env={"STRIKEBOOK_COMMANDS_PER_SECOND": "100"},
+        env={"STRIKEBOOK_COMMANDS_PER_SECOND": "100", "STRIKEBOOK_ENGINE": "plain"},
         program=["-m", "tests.live.faulty"],
     )
     if request.param == "scaled":
@@ -20,7 +20,7 @@ def _faulty_server(request, tmp_path_factory):
 
 @pytest.fixture
 def own_server(_faulty_server):
-    """A server in each deployment that a test may kill. See ``faulty`` for what is wrong with it."""
+    """A server that a test may kill, in each deployment. ``faulty`` says what is wrong with it."""
     env = dict(_faulty_server.env)
     _faulty_server.start()
     yield _faulty_server

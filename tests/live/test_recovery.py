@@ -88,11 +88,8 @@ def test_after_kill_9_all_is_as_it_was(own_server):
 
     # The change that was saved while it was down has reached the book, once.
     assert buyer.order(series, "buy", 78, "0.50")[0]["type"] == "rejected"
-    changes = server.shell(
-        "[e.seq for e in journal.entries(s, 50_000) if getattr(e.command, 'max_order_size', 0) == 77]",
-        s=market.symbol,
-    )
-    assert len(changes) == 1
+    later = server.shell("[e.command for e in journal.entries(s, 50_000)]", s=market.symbol)
+    assert [change["max_order_size"] for change in of_type(later, "configure")] == [77]
 
     # The auction ran to its end, whole.
     assert [trade["quantity"] for trade in told(responder, auction, "trade", 1)] == [50]
