@@ -109,13 +109,15 @@ class Simulation:
         market, makers = self.market, self.makers
         self._review_changes()
         commands: list[AnyCommand] = []
+        # An auction goes first, while the NBBO is still the one that its stop was set by.
+        is_due = market.is_trading and self._auction_pace.is_due()
+        if is_due and (cross := auctions.new_auction(market)):
+            self._auction_pace.done()
+            commands.append(cross)
         if not market.halted:
             commands += self._dealer.orders()
             commands += customer_orders(market, self._orders_due(seconds))
         if market.is_trading:
-            if self._auction_pace.is_due() and (cross := auctions.new_auction(market)):
-                self._auction_pace.done()
-                commands.append(cross)
             for pace, scene in (
                 (self._par_pace, self._protections.par_order),
                 (self._drill_pace, self._protections.drill_through),
