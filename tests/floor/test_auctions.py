@@ -50,7 +50,7 @@ def test_an_aim_is_started_by_one_firm_and_answered_by_another(server, browser):
 
     expect(ticket.get_by_role("status")).to_have_text("AIM 1 has started.")
     expect(responder.get_by_text("Responded to AIM 1: sell 20 at 1.08.")).to_be_visible()
-    assert 0 < float(responder.evaluate("countdown").removesuffix(" s")) <= 3.2
+    assert 0 < float(responder.evaluate("countdown").removesuffix(" s")) <= 3
 
     # Against an offer of 1.20: 20 contracts improved by 0.12, and 80 by 0.10.
     result, fills = cells(initiator, "AIM 1")
@@ -64,7 +64,7 @@ def test_an_aim_is_started_by_one_firm_and_answered_by_another(server, browser):
     result, fills = cells(responder, "AIM 1")
     assert fills == [["Response", "Sold", "20", "1.08"]]
     expect(result).to_contain_text("Price improvement given $240.00")
-    expect(result).to_contain_text("AIM response")
+    expect(result).to_contain_text("AIM pro-rata")
     assert responding.efid not in initiator.content()
     assert initiating.efid not in responder.content()
 

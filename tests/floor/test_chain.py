@@ -84,6 +84,26 @@ def test_a_queuing_series_shows_its_expected_opening(server, browser):
     expect(trader.blotter("Working")).to_contain_text(["Working at 1.10"])
 
 
+def test_many_expiries_and_two_roots(server, browser):
+    market = server.new_class()
+    name, day = market.symbol, f"{EXPIRY:%y}0220"
+    listed = [f"{name}{EXPIRY:%y}02{n}C00100000" for n in range(11, 21)] + [
+        f"{name}W{day}P00042500"
+    ]
+    server.staff.send(name, {"type": "list_series", "series": listed})
+    page = open_page(browser, server.user(), "/", market)
+
+    field(page, "All expiries").select_option(f"{EXPIRY.year}-02-20")
+    expect(page.get_by_role("tab", name="20 Feb")).to_be_in_viewport()
+    expect(page.get_by_role("rowheader")).to_have_text(["100"])
+    page.get_by_role("radio", name=f"{name}W").check()
+    page.locator("td.c-position").click()
+    expect(page.locator("#series-title")).to_have_text(f"{name}W 20 Feb {EXPIRY:%y} 42.5 Put")
+
+    server.staff.send(name, {"type": "delist_series", "series": listed[-2:]})
+    expect(page.locator("#series-title")).to_have_text(f"{name} 15 Jan {EXPIRY:%y} 105 Call")
+
+
 def test_choosing_a_class_and_an_efid(server, browser):
     first, second = server.new_class(), server.new_class()
     user = server.user(f"A{first.symbol}", f"B{first.symbol}")

@@ -4,6 +4,7 @@ import { html } from "../../vendor/preact.js";
 import { DASH, cents, clock, count, money, seriesLabel } from "../lib/format.js";
 import { useSteadyRows } from "../lib/hooks.js";
 import { asCancellation, placeOf } from "./firm.js";
+import { openQuantity } from "./orders.js";
 import { Empty, Side, Why } from "./widgets.js";
 import { MECHANISMS, sentence, stepName, tradedName } from "./words.js";
 
@@ -82,6 +83,7 @@ function Result({ auction }) {
     ${auction.fills.length > 0 && html`<${Fills} auction=${auction} />`}
     ${canceled.map(
       (order) => html`<p class="muted small">
+        ${roleOf(auction, order)}, ${count(openQuantity(order))} not traded.${" "}
         ${sentence(asCancellation(order))} <${Why} of=${order} />
       </p>`,
     )}

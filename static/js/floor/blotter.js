@@ -82,6 +82,9 @@ export function Blotter({ symbol, settings, firm, onChoose, onOutcome }) {
     ["positions", title("Positions", profit.openCount)],
     ["notices", title("Rejected and cancelled", firm.notices.length, ROWS_LISTED)],
   ];
+  // "No working orders" must never be said of a firm whose orders have yet to arrive.
+  const isLoaded =
+    { working: firm.hasOrders, positions: Boolean(firm.positions) }[tab] ?? firm.hasHistory;
   const panels = {
     working: () => html`<${Working} symbol=${symbol} settings=${settings} orders=${firm.orders}
       onChoose=${onChoose} onOutcome=${onOutcome} />`,
@@ -93,7 +96,7 @@ export function Blotter({ symbol, settings, firm, onChoose, onOutcome }) {
     <div class="tab-row">
       <${Tabs} label="Blotter" tabs=${tabs} value=${tab} onChange=${setTab} />
       <p class="aside live-data">
-        Profit and loss <b><${Profit} amount=${profit.unrealized + profit.realized} /></b>
+        Profit and loss <b><${Profit} amount=${firm.positions && profit.unrealized + profit.realized} /></b>
       </p>
     </div>
     ${
@@ -102,6 +105,6 @@ export function Blotter({ symbol, settings, firm, onChoose, onOutcome }) {
       Earlier fills and positions could not be loaded. ${firm.error.message}
     </p>`
     }
-    ${panels[tab]()}
+    ${isLoaded ? panels[tab]() : html`<div class="empty">Loading…</div>`}
   `;
 }

@@ -45,6 +45,14 @@ function priceCell(top, name) {
     aria-label="${verb} ${seriesLabel(top.series)}${at}">${shown ?? DASH}</button>`;
 }
 
+export const shownGreeks = ({ volatility, delta }) => ({
+  volatility: volatility ? `${(volatility * 100).toFixed(1)}%` : DASH,
+  delta: delta?.toFixed(2).replace("-", "−") ?? DASH,
+});
+
+export const shownPosition = (quantity) =>
+  quantity ? `${quantity > 0 ? "+" : "−"}${count(Math.abs(quantity))}` : "";
+
 function expectedOpening(top, opening, isBrief) {
   if (top.halted && !opening?.price) return "Halted";
   if (!opening) return "Queuing";
@@ -59,12 +67,10 @@ function cells({ layout, model, strike }, isPut, top, otherTop, opening, positio
   if (!top) return html`<td colspan=${columns.length}></td>`;
   const inTheMoney = model && (isPut ? strike > model.forward : strike < model.forward);
   const shade = `${inTheMoney ? "itm" : ""} ${chosen === top.series ? "chosen" : ""}`;
-  const { volatility, delta } = greeks(model, strike, isPut, top, otherTop);
   const size = (name) => (top[name] ? count(top[`${name}_size`]) : top[`away_${name}`] && "away");
   const content = {
-    position: position ? `${position > 0 ? "+" : "−"}${count(Math.abs(position))}` : "",
-    delta: delta?.toFixed(2).replace("-", "−") ?? DASH,
-    volatility: volatility ? `${(volatility * 100).toFixed(1)}%` : DASH,
+    ...shownGreeks(greeks(model, strike, isPut, top, otherTop)),
+    position: shownPosition(position),
     volume: top.volume ? count(top.volume) : DASH,
     last: top.last ?? DASH,
     bid_size: size("bid"),
@@ -102,8 +108,11 @@ class Row extends Component {
   }
 }
 
-/** `onChoose(series, {side, price}?)` hears a click on a series, or on one of its prices. */
-export function Chain({ rows, tops, openings, positions, model, chosen, onChoose }) {
+/**
+ * `chosen` is the ticket's series, and `isChosen` says that the user picked it.
+ * `onChoose(series, {side, price}?)` hears a click on a series, or on one of its prices.
+ */
+export function Chain({ rows, tops, openings, positions, model, chosen, isChosen, onChoose }) {
   const scroller = useRef();
   const { width, height } = useSize(scroller);
   const [firstInView, setFirstInView] = useState(0);
@@ -112,13 +121,18 @@ export function Chain({ rows, tops, openings, positions, model, chosen, onChoose
 
   const follow = () => setFirstInView(Math.floor(scroller.current.scrollTop / ROW_PX));
   const touched = useRef(false);
+  function centre(place) {
+    scroller.current.scrollTop = (place - Math.floor((height - HEAD_PX) / ROW_PX / 2)) * ROW_PX;
+    follow();
+  }
   useLayoutEffect(() => {
     // Quotes can arrive after the series do. Centre again then, unless the user has taken over.
-    if (touched.current || !height) return;
-    const place = chosenAt >= 0 ? chosenAt : atTheMoney(rows, model);
-    scroller.current.scrollTop = (place + 0.5) * ROW_PX - (height - HEAD_PX) / 2;
-    follow();
-  }, [height > 0, Boolean(model), chosenAt]);
+    if (!touched.current) centre(isChosen && chosenAt >= 0 ? chosenAt : atTheMoney(rows, model));
+  }, [height > 0, Boolean(model)]);
+  useLayoutEffect(() => {
+    const y = chosenAt * ROW_PX - scroller.current.scrollTop;
+    if (isChosen && chosenAt >= 0 && (y <= -ROW_PX || y >= height - HEAD_PX)) centre(chosenAt);
+  }, [chosen]);
 
   function onClick({ target }) {
     const series = target.closest("[data-series]")?.dataset.series;

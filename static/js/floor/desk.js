@@ -8,7 +8,8 @@ import { setExchangeClock } from "../lib/socket.js";
 import { Empty, Select } from "./widgets.js";
 
 export const setup = pageData("desk-setup");
-setExchangeClock(setup.now_ms);
+const [arrival] = performance.getEntriesByType("navigation");
+setExchangeClock(setup.now_ms + performance.now() - arrival.responseStart);
 
 const storageKey = (name) => `${setup.user}:${name}`;
 
@@ -46,12 +47,19 @@ function useChoice(name, choices, fallback) {
   return [chosen, setValue];
 }
 
+const HALTS = {
+  staff: "Halted by the exchange's staff",
+  outage: "Halted after an outage, until staff reopen it",
+  fault: "Halted after a fault, until staff reopen it",
+};
+
 function Session({ symbol, status }) {
   if (!status) return null;
   const { session, halted, queuing_count: queuing, closes_at_ms: closesAtMs } = status;
   const isTrading = ["gth", "rth", "curb"].includes(session);
   const tone = halted ? "bad" : isTrading ? "good" : session === "closed" ? "" : "warn";
-  const title = closesAtMs ? `Closes at ${clock(closesAtMs)}` : null;
+  const closes = closesAtMs ? `Closes at ${clock(closesAtMs)}` : null;
+  const title = halted ? HALTS[status.halt_reason] : closes;
   return html`
     <span class="badge ${tone}" title=${title}>
       ${symbol} · ${halted ? "Halted" : SESSIONS[session]}

@@ -23,6 +23,7 @@ export function useExpiry(symbol, status) {
     const linked = fromAddress("class") === symbol && fromAddress("series");
     return [linked, sessionStorage.getItem(`series:${symbol}`)].find(parseSeries) ?? null;
   });
+  const [standIn, setStandIn] = useState(null);
   const [wanted, setWanted] = useState(() => parseSeries(series) ?? {});
   const expiries = status?.expiries ?? [];
   const expiry = expiries.includes(wanted.expiry) ? wanted.expiry : firstLive(expiries);
@@ -39,15 +40,18 @@ export function useExpiry(symbol, status) {
     if (!rows || (series && !isDelisted && expiries.includes(parseSeries(series).expiry))) return;
     const row = rows[atTheMoney(rows, model)];
     setSeries(row.call ?? row.put);
+    setStandIn(row.call ?? row.put);
   }, [rows, isDelisted]);
-  useInAddress("series", series);
+  const isChosen = series !== standIn;
+  useInAddress("series", isChosen && series);
 
   return {
-    ...{ expiries, expiry, roots: [...roots.keys()], root, rows, tops, model, series },
+    ...{ expiries, expiry, roots: [...roots.keys()], root, rows, tops, model, series, isChosen },
     showExpiry: (next) => setWanted({ root, expiry: next }),
     showRoot: (next) => setWanted({ root: next, expiry }),
     choose(next) {
       setSeries(next);
+      setStandIn(null);
       sessionStorage.setItem(`series:${symbol}`, next);
       setWanted(parseSeries(next));
     },

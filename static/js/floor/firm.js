@@ -91,8 +91,8 @@ function useRejections(key) {
 }
 
 /**
- * `{orders, fills, notices, positions, lockout, error}`. Notices are rejections, cancellations
- * and lockouts. The component must be keyed by class and EFID.
+ * What the blotter shows. `notices` are rejections, cancellations and lockouts; `positions` is
+ * undefined until loaded. The component must be keyed by class and EFID.
  */
 export function useFirm(symbol, efid) {
   const key = efid ? `${symbol}:${efid}` : null;
@@ -101,9 +101,11 @@ export function useFirm(symbol, efid) {
   const positions = useLoaded(key, () => loadPositions(query));
   const risk = useLoaded(key, () => loadRisk(symbol, efid));
   const [rejections, addRejections] = useRejections(key);
+  const [hasOrders, setHasOrders] = useState(false);
   const [heard, setHeard] = useState({ fills: [], notices: [] });
 
   const orders = useOrders(symbol, efid, (events, before) => {
+    setHasOrders(true);
     if (!events) return [history, positions, risk].forEach((loaded) => loaded.refresh());
     const ofType = (...types) => events.filter((event) => types.includes(event.type));
     // Neither a cancellation nor a rejection repeats its order's terms.
@@ -129,6 +131,8 @@ export function useFirm(symbol, efid) {
   const past = history.value;
   return {
     orders,
+    hasOrders,
+    hasHistory: Boolean(past),
     fills: useMemo(() => latest(past?.fills ?? [], heard.fills), [past, heard]),
     notices: useMemo(
       () => latest(past?.notices ?? [], heard.notices, rejections),

@@ -3,7 +3,7 @@
 import { html, useEffect, useRef, useState } from "../../vendor/preact.js";
 import { DASH, cents, count, price, seriesLabel } from "../lib/format.js";
 import { useNow } from "../lib/hooks.js";
-import { exchangeNow, subscribe } from "../lib/socket.js";
+import { exchangeNow, setExchangeClock, subscribe } from "../lib/socket.js";
 import { useRemembered } from "./desk.js";
 import { useSender } from "./sender.js";
 import { Empty, Input, Outcome, Select, Side, wholeNumber } from "./widgets.js";
@@ -46,7 +46,10 @@ function useSlots(symbol, pointedAt) {
               end(held, (one) => !isAmong(running, one)),
             ),
           ),
-        update: (events) => setSlots((held) => events.reduce(take, held)),
+        update: (events) => {
+          events.forEach((event) => setExchangeClock(event.at_ms));
+          setSlots((held) => events.reduce(take, held));
+        },
       },
     );
   }, [symbol]);

@@ -37,7 +37,11 @@ const options = () => ({
   series: [
     {},
     { stroke: colour("muted"), paths: uPlot.paths.stepped({ align: 1 }), points: { show: false } },
-    { stroke: colour("accent"), points: { show: true, size: 5, fill: colour("accent") } },
+    {
+      stroke: colour("accent"),
+      paths: () => null,
+      points: { show: true, size: 5, fill: colour("accent") },
+    },
   ],
 });
 

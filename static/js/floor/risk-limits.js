@@ -1,6 +1,6 @@
 // Editing a firm's risk limits in a class, as rows.
 
-import { html, useState } from "../../vendor/preact.js";
+import { html, useEffect, useState } from "../../vendor/preact.js";
 import { count } from "../lib/format.js";
 import { useSender } from "./sender.js";
 import { Input, Outcome, Select, Send, submitting, wholeNumber } from "./widgets.js";
@@ -33,12 +33,18 @@ function readRow({ measure, limit, seconds }) {
 }
 
 export function LimitsForm({ symbol, efid, limits }) {
-  // Until the user edits, the rows follow the exchange.
+  // The rows follow the exchange, except from an edit until it is in force.
   const [edited, setEdited] = useState(null);
   const [isChecked, setChecked] = useState(false);
   const sender = useSender(symbol);
-  const rows = edited ?? limits.map(asRow);
+  const inForce = limits.map(asRow);
+  const rows = edited ?? inForce;
   const read = rows.map(readRow);
+  useEffect(() => {
+    if (JSON.stringify(read.map((row) => asRow(row.value))) === JSON.stringify(inForce)) {
+      setEdited(null);
+    }
+  }, [JSON.stringify(inForce)]);
 
   function edit(next) {
     setEdited(next);

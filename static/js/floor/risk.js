@@ -29,7 +29,7 @@ function State({ risk }) {
   return html`<span class="badge good">Trading</span>`;
 }
 
-function Usage({ limits }) {
+function Usage({ limits, isLockedOut }) {
   if (!limits.length) {
     return html`<${Empty} title="No limits in this class">Add one below.<//>`;
   }
@@ -54,6 +54,7 @@ function Usage({ limits }) {
               <progress class=${used >= 0.8 * limit ? "near" : null} max=${limit} value=${used}
                 aria-label="Share used"></progress>
               ${Math.floor((100 * used) / limit)}%
+              ${used > limit && !isLockedOut && html` <span class="bad">Trips at the next fill</span>`}
             </td>
           </tr>`;
         })}
@@ -98,7 +99,7 @@ function KillSwitch({ symbol, efid, onOutcome }) {
     setAsked(null);
     onOutcome(await kill(efid, asked.symbol));
   }
-  return html`<section class="card stack" aria-labelledby="kill-title">
+  return html`<section class="card stack kill-switch" aria-labelledby="kill-title">
     <h2 id="kill-title">Kill switch</h2>
     <p class="muted">
       Cancels all of ${efid}'s orders and quotes, and rejects new ones until you reset the class.
@@ -183,7 +184,7 @@ function FirmRisk({ symbol, efid, onClass }) {
         </div>
         ${chosen.error && html`<p class="notice bad" role="alert">${chosen.error.message}</p>`}
         ${lockout && html`<p class="notice bad">${lockout}</p>`}
-        ${risk && html`<${Usage} limits=${risk.limits} />`}
+        ${risk && html`<${Usage} limits=${risk.limits} isLockedOut=${risk.locked_out} />`}
       </section>
       ${risk && html`<${LimitsForm} symbol=${symbol} efid=${efid} limits=${risk.limits} />`}
     </div>

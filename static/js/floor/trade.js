@@ -4,18 +4,20 @@ import { html, useEffect, useMemo, useState } from "../../vendor/preact.js";
 import { DASH, expiryLabel, parseSeries, plural, seriesLabel } from "../lib/format.js";
 import { exchangeNow } from "../lib/socket.js";
 import { Blotter } from "./blotter.js";
-import { Chain } from "./chain.js";
+import { Chain, shownGreeks, shownPosition } from "./chain.js";
 import { NoFirm, mount } from "./desk.js";
 import { useExpiry } from "./expiry.js";
 import { useFirm } from "./firm.js";
 import { useOpenings, useTop } from "./market.js";
 import { useSender } from "./sender.js";
 import { Depth, ExpectedOpening, MarketLine, Tape } from "./series-panel.js";
+import { greeks } from "./strikes.js";
 import { Ticket } from "./ticket.js";
 import { yearsTo } from "./volatility.js";
 import { Empty, Outcome, Segmented, Tabs } from "./widgets.js";
 import { stepName } from "./words.js";
 
+const EXPIRIES_IN_VIEW = 7;
 const GOOD_NEWS_MS = 6_000;
 
 function ExpiryTabs({ expiries, expiry, showExpiry }) {
@@ -28,7 +30,14 @@ function ExpiryTabs({ expiries, expiry, showExpiry }) {
       }),
     [expiries.join()],
   );
-  return html`<${Tabs} label="Expiry" tabs=${tabs} value=${expiry} onChange=${showExpiry} />`;
+  return html`<${Tabs} label="Expiry" tabs=${tabs} value=${expiry} onChange=${showExpiry} />
+    ${
+      expiries.length > EXPIRIES_IN_VIEW &&
+      html`<select aria-label="All expiries" value=${expiry}
+      onChange=${(event) => showExpiry(event.target.value)}>
+      ${expiries.map((each) => html`<option value=${each}>${expiryLabel(each)}</option>`)}
+    </select>`
+    }`;
 }
 
 function ChainCard({ status, view, openings, positions, onChoose }) {
@@ -57,7 +66,8 @@ function ChainCard({ status, view, openings, positions, onChoose }) {
     ${
       rows
         ? html`<${Chain} key=${expiry + root} rows=${rows} tops=${tops} openings=${openings}
-          positions=${held} model=${model} chosen=${view.series} onChoose=${onChoose} />`
+          positions=${held} model=${model} chosen=${view.series} isChosen=${view.isChosen}
+          onChoose=${onChoose} />`
         : html`<div class="empty chain">Loading the chain…</div>`
     }
     <p class="keys" id="chain-keys">
@@ -68,6 +78,22 @@ function ChainCard({ status, view, openings, positions, onChoose }) {
       <span class="push"><i class="swatch"></i> In the money</span>
     </p>
   `;
+}
+
+/** The chosen series' figures from the columns that a narrow chain leaves out. */
+function OuterColumns({ view: { rows, tops, model, series }, positions }) {
+  const row = rows?.find(({ call, put }) => series === call || series === put);
+  const isPut = series === row?.put;
+  const other = tops?.get(isPut ? row.call : row?.put);
+  const { volatility, delta } = shownGreeks(
+    row ? greeks(model, row.strike, isPut, tops.get(series), other) : {},
+  );
+  const position = positions?.find((each) => each.series === series)?.quantity;
+  return html`<p class="market-line outer-columns live-data">
+    <span>IV <b>${volatility}</b></span>
+    <span>Delta <b>${delta}</b></span>
+    <span>Position <b>${shownPosition(position) || DASH}</b></span>
+  </p>`;
 }
 
 function cancelledAll(events) {
@@ -134,6 +160,7 @@ function Trade({ symbol, efid, status, choosers }) {
             ? html`<section class="card series" aria-labelledby="series-title">
                 <h2 id="series-title">${seriesLabel(series)}</h2>
                 <${MarketLine} top=${top} />
+                <${OuterColumns} view=${view} positions=${firm.positions} />
                 ${
                   top?.state === "queuing"
                     ? html`<${ExpectedOpening} top=${top} opening=${opening} />`

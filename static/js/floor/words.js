@@ -38,6 +38,10 @@ const STEPS = {
   dpm: "DPM entitlement",
   lmm: "LMM entitlement",
   small_order: "Small order",
+  aim_pro_rata: "AIM pro-rata",
+  aim_auto_match: "AIM auto-match",
+  sam_pro_rata: "SAM pro-rata",
+  sam_solicited: "SAM Solicited Order",
 };
 
 /** An allocation step, algorithm or overlay. */

@@ -5,6 +5,8 @@
 const STALE_AFTER_MS = 5_000;
 const GIVE_UP_AFTER_MS = 12_000;
 const RETRY_MS = { first: 250, longest: 4_000 };
+const REVOKED = 4401;
+const CLOCK_READINGS = 30;
 const LABELS = { connecting: "Connecting", live: "Live", stale: "Stale: reconnecting" };
 const TONES = { connecting: "", live: "good", stale: "bad" };
 
@@ -14,16 +16,18 @@ let socket = null;
 let awaited = []; // For each frame not yet replied to: its subscription, or null.
 let heardAt = 0;
 let retryMs = RETRY_MS.first;
+let isRevoked = false;
 let watchdog = null;
 let state = null;
-let clockOffsetMs = 0;
+let clockOffsetsMs = [];
 
 /** The exchange's clock, which countdowns must use: the browser's may be wrong. */
-export const exchangeNow = () => Date.now() + clockOffsetMs;
+export const exchangeNow = () =>
+  Date.now() + (clockOffsetsMs.length ? Math.max(...clockOffsetsMs) : 0);
 
-/** Says what the exchange's clock reads now. */
+/** Takes a reading of the exchange's clock. Each is late by its journey, so the highest is best. */
 export function setExchangeClock(atMs) {
-  clockOffsetMs = atMs - Date.now();
+  clockOffsetsMs = [atMs - Date.now(), ...clockOffsetsMs].slice(0, CLOCK_READINGS);
 }
 
 /** Calls `watcher` with "connecting", "live" or "stale", now and on change. Returns a stop. */
@@ -69,7 +73,10 @@ function connect() {
   heardAt = performance.now();
   socket.onopen = () => subscriptions.forEach(ask);
   socket.onmessage = (message) => receive(JSON.parse(message.data));
-  socket.onclose = drop;
+  socket.onclose = ({ code }) => {
+    isRevoked ||= code === REVOKED;
+    drop();
+  };
 }
 
 function drop() {
@@ -104,6 +111,7 @@ function receive(frame) {
   if (frame.type === "snapshot") {
     if (awaited[0]?.key === frame.sub) awaited.shift();
     retryMs = RETRY_MS.first;
+    isRevoked = false;
     if (subscription) deliver(subscription, frame);
   } else if (frame.type === "update" || frame.type === "heartbeat") {
     if (frame.at_ms) setExchangeClock(frame.at_ms);
@@ -149,7 +157,8 @@ function show(next) {
   if (next === state) return;
   state = document.body.dataset.feed = next;
   const badge = document.getElementById("feed-state");
-  badge.textContent = LABELS[next];
+  // Reconnecting cannot mend a login that has ended, or rights that the page was built on.
+  badge.textContent = isRevoked ? "Stale: reload to log in" : LABELS[next];
   badge.className = `badge dot ${TONES[next]}`;
   badge.hidden = false;
   watchers.forEach((watcher) => watcher(next));
