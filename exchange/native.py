@@ -35,6 +35,16 @@ def is_compiled() -> bool:
     return not core.__file__.endswith(".py")
 
 
+def notice() -> str | None:
+    """What to tell someone whose engine is not compiled."""
+    if is_compiled():
+        return None
+    return (
+        "The engine is running as plain Python: the results are the same, but slower."
+        " Installing with a C compiler at hand compiles it."
+    )
+
+
 def _is_build_current() -> bool:
     try:
         with open(os.path.join(ENGINE_DIR, STAMP_NAME)) as stamp:
