@@ -40,7 +40,8 @@ def _guarantee(market: Market, auction: Auction, interest: Interest) -> int:
     other_firms = sum(efid != auction.contra.firm.efid for efid in interest.others)
     if other_firms == 0 or auction.last_priority or left == 0:
         return 0
-    percent = 50 if other_firms == 1 else 40
-    share = max(left * percent // 100, 1)
-    note(market, "guarantee", quantity=left, other_firms=other_firms, percent=percent, share=share)
+    scale = [[percent, max(left * percent // 100, 1)] for percent in (50, 40)]
+    percent, share = scale[0 if other_firms == 1 else 1]
+    note(market, "guarantee", quantity=left, other_firms=other_firms, percent=percent, share=share,
+         scale=scale)  # fmt: skip
     return share

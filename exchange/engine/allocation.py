@@ -12,7 +12,8 @@ from exchange.engine.order import Order
 def allocate(market: Market, incoming: Order, level: Level) -> None:
     """The overlays in the class's sequence, then the base algorithm, then reserve."""
     if market.notes is not None:
-        note(market, "level", incoming=incoming, price=level.price, interest=level.orders())
+        note(market, "level", incoming=incoming, price=level.price, interest=level.orders(),
+             is_rth=market.is_rth)  # fmt: skip
     has_reserve = level.open > level.shown
     entitled: Order | None = None
     if market.rules.customers_first:
@@ -47,6 +48,9 @@ def _apply_quote_overlays(market: Market, incoming: Order, level: Level) -> Orde
     for overlay in market.rules.overlays:
         is_small = overlay == "small_order"
         is_barred = pmm_applied if is_small else entitled is not None
+        if market.notes is not None:
+            note(market, "overlay", overlay=overlay, is_barred=is_barred,
+                 holder=entitled_quote(market, overlay, incoming, level))  # fmt: skip
         if overlay == "priority_customer" or is_barred or incoming.open == 0:
             continue
         quote = entitled_quote(market, overlay, incoming, level)

@@ -19,6 +19,7 @@ def conclude(market: Market, auction: Auction, reason: str) -> None:
         note(market, "auction", auction_id=auction.id, mechanism=auction.mechanism, reason=reason,
              agency=auction.agency, contra=auction.contra, stop=auction.stop, cap=cap,
              bid=series.bids.best, ask=series.asks.best, auto_match=auction.auto_match,
+             notice=auction.notice, last_priority=auction.last_priority,
              responses=by_time(list(auction.responses)))  # fmt: skip
     if auction.mechanism == "aim":
         aim.allocate(market, auction, contra_interest(auction, cap))

@@ -34,6 +34,7 @@ from exchange.engine.entry import enter_again, follow_market
 from exchange.engine.events import AnyEvent, Book, BookEntry, Rejected
 from exchange.engine.lifecycle import cancel
 from exchange.engine.market import Market, Refusal, cited
+from exchange.engine.notes import note
 from exchange.engine.order import Order
 from exchange.engine.prices import NO_PRICE, dollars_or_none
 from exchange.engine.timers import NEVER, Timer
@@ -122,6 +123,7 @@ def _fire(market: Market, timer: Timer) -> None:
     # Only after `recover` can a deadline lie in the past.
     market.now_ms = max(market.now_ms, timer.at_ms)
     series = timer.series
+    note(market, "timer", kind=timer.kind)
     try:
         if series is None:
             sessions.start_closing(market)
@@ -130,6 +132,7 @@ def _fire(market: Market, timer: Timer) -> None:
         _settle(market)
     except Exception as error:
         raise TimerFailed(None if series is None else series.symbol) from error
+    note(market, "timer_end")
 
 
 def _run_timer(market: Market, timer: Timer, series: Series) -> None:

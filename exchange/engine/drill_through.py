@@ -7,6 +7,7 @@ with one price and one timer. This file decides the prices; ``entry`` takes orde
 
 from exchange.engine.book import Side
 from exchange.engine.market import Market
+from exchange.engine.notes import note
 from exchange.engine.order import Order
 from exchange.engine.prices import NO_PRICE
 from exchange.engine.rules import ClassRules
@@ -112,6 +113,9 @@ def _reprice(market: Market, side: Side, process: Process, price: int) -> list[O
     """(C)(v), (E): orders move in the order they first entered the Book."""
     market.timers.cancel(process.timer)
     process.timer = _start_timer(market, side)
+    if market.notes is not None:
+        note(market, "iteration", before=process.price, price=price, national=side.national(),
+             orders=list(process.orders))  # fmt: skip
     process.price = price
     moving = []
     for order in sorted(process.orders, key=_entered):

@@ -48,14 +48,21 @@ def entitlement(
             others.append(order.firm.efid)
     quantity = min(wanted, total)  # (B)(ii)
     percent = _percent(overlay, len(others))
-    rounded = (quantity * percent + 50) // 100  # (B)(v)
+    rounded = _rounded(quantity, percent)
     by_base = base_shares(pro_rata, quantity, sizes)[interest.index(holder)]
     share = min(max(max(rounded, by_base), 1 if overlay == "pmm" else 0), holder.shown)
     if market.notes is not None:
+        percents = [_percent(overlay, count) for count in (1, 2, 3)]
         note(market, "entitlement", overlay=overlay, holder=holder, quantity=quantity,
              other_firms=len(others), percent=percent, rounded=rounded, by_base=by_base,
-             share=share)  # fmt: skip
+             share=share, wanted=wanted, total=total,
+             scale=[[each, _rounded(quantity, each)] for each in percents])  # fmt: skip
     return share
+
+
+def _rounded(quantity: int, percent: int) -> int:
+    """(B)(v): to the nearest contract, halves up."""
+    return (quantity * percent + 50) // 100
 
 
 def _percent(overlay: str, other_firms: int) -> int:

@@ -48,7 +48,9 @@ def enter_again(market: Market, order: Order) -> None:
     bound = trading_bound(order, target)
     if market.notes is not None:
         note(market, "entry", order=order, reference=order.reference, away=away_price(order),
-             drill_price=order.drill_price, bound=bound)  # fmt: skip
+             drill_price=order.drill_price, bound=bound, best=order.side.opposite.best,
+             buffer=market.rules.drill_buffer.amount(order.reference),
+             is_again=order.entered != 0, is_running=order.side.process is not None)  # fmt: skip
     if would_trade(order, bound):
         _take_liquidity(market, order, bound)
     if order.open and order.is_immediate:

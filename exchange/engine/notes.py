@@ -29,6 +29,10 @@ def _plain(value: Any) -> Any:
         "capacity": value.capacity,
         "side": value.side.name,
         "limit": value.limit,
+        "quantity": value.quantity,
+        "preferred": value.preferred,
+        "is_drilling": value.is_drilling,
+        "is_held_back": value.is_held_back,
         "open": value.open,
         "shown": value.display() if value.level is None else value.shown,
     }
