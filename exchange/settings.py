@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "exchange",
     "exchange.compression.rounds",
     "exchange.demo",
+    "exchange.study",
     "floor",
     "admin_console",
     "django.contrib.auth",

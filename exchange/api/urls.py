@@ -22,6 +22,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("positions/", reports.Positions.as_view(), name="positions"),
     path("auctions/", reports.Auctions.as_view(), name="auctions"),
     path("compression/", include("exchange.api.compression")),
+    path("explain/", include("exchange.api.study")),
     path("kill-switch/", trading.KillSwitch.as_view(), name="kill-switch"),
     path("risk-reset/", trading.RiskReset.as_view(), name="risk-reset"),
     path("cross-permissions/", firms.CrossPermissions.as_view(), name="cross-permissions"),

@@ -107,7 +107,7 @@ def test_saved_and_plain_commands_run_in_the_order_sent(server):
         penny,
     )
     kinds = [event["type"] for event in events if event["type"] != "opening_update"]
-    assert kinds == ["listed", "session_changed", "opened", "rejected", "configured", "accepted", "rested"]
+    assert " ".join(kinds) == "listed session_changed opened rejected configured accepted rested"
     assert of_type(events, "configured")[0]["changes"] == {"ticks": "penny"}
     assert stored(server, symbol)["ticks"] == "penny"
     assert server.staff.listed(f"classes/{symbol}/series", expiry="2099-01-15") == [

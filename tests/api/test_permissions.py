@@ -1,4 +1,4 @@
-"""Every route and socket message, as anonymous, the wrong firm, the right one, a broker and staff."""
+"""Every route and socket message, as anonymous, the wrong and right firms, a broker and staff."""
 
 import json
 from typing import get_args
@@ -36,7 +36,7 @@ def rest_methods(view):
 
 
 class World:
-    """A class in which the right firm has an appointment, an order, a fill and an auction."""
+    """The right firm has an appointment, an order, a fill, an auction and a test round."""
 
     def __init__(self, server):
         self.server = server
@@ -51,7 +51,7 @@ class World:
         self.efid = self.contra = owner.efid
         self.initiator = self.partner.efid
         self.market = server.new_class(appointments=[{"efid": owner.efid, "role": "dpm"}])
-        self.spare = server.new_class()
+        self.spare = server.new_class(compression_enabled=True)
         self.symbol, self.series = self.market.symbol, self.market.series[0]
         self.pk = server.shell("accounts.User.objects.get(username=n).pk", n=owner.username)
 
@@ -64,6 +64,12 @@ class World:
         [started] = of_type(owner.send(self.symbol, cross | {"type": "cross"}), "auction_started")
         self.auction_id = started["auction_id"]
         wait_for(lambda: owner.listed("auctions")[0]["reason"])
+
+        service = f"/api/v1/compression/firms/{owner.efid}"
+        owner.http.post(f"{service}/access/").raise_for_status()
+        server.staff.http.post(f"{service}/decision/", json={"decision": "grant"})
+        test = owner.http.post(f"{service}/test/", json={"class": self.spare.symbol})
+        self.round_id, self.name, self.extension = test.json()["id"], "template", "csv"
 
     def request(self, role, method, url, is_rest, body=None, query=None, own_login=False):
         user, headers = self.users[role], {"Cookie": f"csrftoken={CSRF}", "X-CSRFToken": CSRF}

@@ -17,7 +17,10 @@ from tests.support.server import Server
 
 # More by hand: STRIKEBOOK_FUZZ_EXAMPLES=500.
 EXAMPLES = os.environ.get("STRIKEBOOK_FUZZ_EXAMPLES", "5")
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+CHECKS = (
+    "not_a_server_error,status_code_conformance,"
+    "content_type_conformance,response_schema_conformance"
+)
 
 
 @pytest.fixture(scope="module")
