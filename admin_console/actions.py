@@ -86,35 +86,48 @@ def set_limits(
     return Outcome(True, f"Saved {efid}'s limits in {symbol}.")
 
 
-def reset_risk(symbol: str, efid: str, user: Any, reason: str) -> Outcome:
-    if why := refusal(gateway.submit_sync(symbol, [ResetRisk(efid=efid)]).events, efid):
-        return Outcome(False, why)
-    ChangeLog.record(Subject.RISK, efid, {}, {"reset_in": symbol}, user, reason)
-    return Outcome(True, f"Reset {efid} in {symbol}. It may trade there again.")
-
-
 def kill(symbols: Sequence[str], efid: str, user: Any, reason: str) -> list[Outcome]:
-    """The kill switch, by the outbox: a book that is down delays no other, and obeys later."""
     command = MassCancel(efid=efid, lockout=True)
+    answers, failures = _send_to_each(symbols, command, "kill_switch_in", user, reason)
+    events = (event for answer in answers for event in answer.events)
+    count = sum(event.count for event in events if isinstance(event, MassCanceled))
+    done = f"Locked {efid} out of {_classes(answers)}. Orders and quotes cancelled: {count:,}."
+    return [Outcome(True, done), *failures] if answers else failures
+
+
+def reset_risk(symbols: Sequence[str], efid: str, user: Any, reason: str) -> list[Outcome]:
+    answers, failures = _send_to_each(symbols, ResetRisk(efid=efid), "reset_in", user, reason)
+    done = f"Reset {efid} in {_classes(answers)}. It may trade there again."
+    return [Outcome(True, done), *failures] if answers else failures
+
+
+def _send_to_each(
+    symbols: Sequence[str], command: MassCancel | ResetRisk, logged: str, user: Any, reason: str
+) -> tuple[list[gateway.Answer], list[Outcome]]:
+    """By the outbox, so that a book that is down delays no other, and obeys when it is back."""
     with transaction.atomic():
         tickets = [outbox.put(symbol, [command]) for symbol in symbols]
-        ChangeLog.record(Subject.RISK, efid, {}, {"kill_switch_in": symbols}, user, reason)
+        ChangeLog.record(Subject.RISK, command.efid, {}, {logged: symbols}, user, reason)
     deadline = time.monotonic() + PATIENCE_S
-    return [_killed(ticket, efid, deadline - time.monotonic()) for ticket in tickets]
+    answers, failures, silent = [], [], []
+    for ticket in tickets:
+        try:
+            answer = outbox.wait(ticket, deadline - time.monotonic())
+        except gateway.Unavailable:
+            silent.append(ticket.symbol)
+            continue
+        if why := refusal(answer.events, command.efid):
+            failures.append(Outcome(False, f"{ticket.symbol}: {why}"))
+        else:
+            answers.append(answer)
+    if silent:
+        later = "The command is saved, and takes effect there as soon as the book answers."
+        failures.append(Outcome(False, f"No answer yet from {', '.join(silent)}. {later}"))
+    return answers, failures
 
 
-def _killed(ticket: outbox.Ticket, efid: str, timeout_s: float) -> Outcome:
-    symbol = ticket.symbol
-    try:
-        events = outbox.wait(ticket, timeout_s).events
-    except gateway.Unavailable:
-        return Outcome(
-            False, f"The book of {symbol} is not answering. It locks {efid} out when it does."
-        )
-    if why := refusal(events, efid):
-        return Outcome(False, why)
-    count = sum(event.count for event in events if isinstance(event, MassCanceled))
-    return Outcome(True, f"Locked {efid} out of {symbol}. Orders and quotes cancelled: {count:,}.")
+def _classes(answers: list[gateway.Answer]) -> str:
+    return answers[0].symbol if len(answers) == 1 else f"{len(answers):,} classes"
 
 
 def _market(bid: str | None, ask: str | None) -> str:

@@ -71,6 +71,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("users/new/", users.new_user, name="new_user"),
     path("users/<int:pk>/", users.user, name="user"),
     path("compression/", include("admin_console.compression")),
+    path("what-if/", include("admin_console.what_if")),
     path("changes/", changes.changes, name="changes"),
     path("operations/", operations.operations, name="operations"),
 ]

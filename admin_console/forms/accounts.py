@@ -18,16 +18,18 @@ class AccountForm(forms.Form):
     """Saves only what its editor changed, so that a page left open undoes nobody else's work."""
 
     editable: tuple[str, ...] = ()
+    seen = forms.JSONField(widget=forms.HiddenInput, required=False)
     reason = reason_field(required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in self.editable:
-            self.fields[name].show_hidden_initial = True
+        self.initial = {**self.initial, "seen": self.initial}
 
     def changes(self) -> dict[str, Any]:
-        changed = (name for name in self.editable if name in self.changed_data)
-        return {name: self.cleaned_data[name] for name in changed}
+        seen = self.cleaned_data["seen"]
+        seen = seen if isinstance(seen, dict) else {}
+        typed = {name: self.cleaned_data[name] for name in self.editable}
+        return {name: value for name, value in typed.items() if value != seen.get(name)}
 
 
 class FirmForm(AccountForm):
@@ -91,6 +93,9 @@ class UserForm(AccountForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         _offer(self.fields["efids"], firm_choices())
+
+    def clean_efids(self) -> list[str]:
+        return sorted(self.cleaned_data["efids"])
 
     def changes(self) -> dict[str, Any]:
         return {**super().changes(), "password": self.cleaned_data["password"] or None}

@@ -31,7 +31,7 @@ def firms(request: HttpRequest) -> HttpResponse:
 def firm(request: HttpRequest, efid: str) -> HttpResponse:
     shown = get_object_or_404(Firm, pk=efid)
     others = [choice for choice in firm_choices() if choice[0] != efid]
-    initial = {"name": shown.name, "clearing_firm": shown.clearing_firm_id}
+    initial = {"name": shown.name, "clearing_firm": shown.clearing_firm_id or ""}
     form = FirmForm([*others, (efid, "Itself")], posted(request, "save"), initial=initial)
     permit = PermissionForm(others, posted(request, "permit"))
     done = None

@@ -62,9 +62,6 @@ def _switch(request: HttpRequest, efid: str, symbols: list[str], prefix: str | N
     form = ReasonForm(request.POST, prefix=prefix)
     # An emergency stop is not refused over its reason.
     reason = form.cleaned_data["reason"] if form.is_valid() else ""
-    if posted(request, "kill"):
-        for outcome in actions.kill(symbols, efid, request.user, reason):
-            tell(request, outcome)
-    else:
-        for symbol in symbols:
-            report(request, symbol, partial(actions.reset_risk, symbol, efid, request.user, reason))
+    act = actions.kill if posted(request, "kill") else actions.reset_risk
+    for outcome in act(symbols, efid, request.user, reason):
+        tell(request, outcome)

@@ -75,6 +75,7 @@ def _save(request: HttpRequest, form: UserForm, username: str) -> User | None:
 
 
 def _refuse_own_lockout(form: UserForm) -> None:
+    changes = form.changes()
     for name in ("is_staff", "is_active"):
-        if form.changes().get(name) is False:
+        if changes.get(name) is False:
             form.add_error(name, "You would lock yourself out. Ask another member of staff.")
