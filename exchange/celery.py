@@ -17,10 +17,12 @@ TASK_MODULES = [
     "exchange.compression.rounds.tasks",
     "exchange.live.schedule",
     "exchange.live.wakeups",
+    "exchange.study.jobs",
 ]
 
 BEAT: dict[str, dict[str, Any]] = {
     "compression": {"task": "compression.advance", "schedule": 1, "options": {"expires": 5}},
+    "study": {"task": "study.chase", "schedule": 15, "options": {"expires": 15}},
     "schedule": {"task": "exchange.schedule", "schedule": 1, "options": {"expires": 5}},
     # "name": {"task": "module.function", "schedule": seconds},
 }

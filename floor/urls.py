@@ -10,5 +10,6 @@ urlpatterns = [
     path("risk/", views.risk, name="risk"),
     path("par/", views.par, name="par"),
     path("compression/", include("floor.compression")),
+    path("explain/", include("floor.explain")),
     path("account/", account.account, name="account"),
 ]

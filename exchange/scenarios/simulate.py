@@ -20,11 +20,24 @@ _EVENTS_IN_A_WRITE = 2_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the scenario, or - for standard input")
     parser.add_argument("--json", action="store_true", help="print JSON Lines, not a table")
+    parser.add_argument(
+        "--what-if",
+        action="append",
+        metavar="NAME=VALUE",
+        help="run the file as it is and with this setting changed, and print a comparison;"
+        " repeat it for more settings, or give a JSON object of them",
+    )
 
 
 def run(options: argparse.Namespace) -> None:
     """Raises ``ScenarioError`` before anything is printed."""
-    batches = _play(read_scenario(options.file))
+    commands = read_scenario(options.file)
+    if options.what_if:
+        from exchange.study.what_if import scenario  # a plain run need not wait for it
+
+        scenario.run(commands, options.what_if, options.json)
+        return
+    batches = _play(commands)
     if options.json:
         _print_json(batches)
     else:
