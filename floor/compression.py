@@ -25,7 +25,7 @@ from exchange.compression.rounds.models import (
 )
 from exchange.files.errors import FileError
 from exchange.live import rights
-from exchange.models import Firm
+from exchange.models import Firm, OptionClass
 
 ROUNDS_A_PAGE = 25
 POSITIONS_A_PAGE = 200
@@ -48,7 +48,7 @@ def firm_page(request: HttpRequest, efid: str) -> HttpResponse:
     if request.method == "POST":
         with _refusals_shown(request):
             if request.POST.get("action") == "test":
-                test = certification.start_test(efid)
+                test = certification.start_test(efid, request.POST.get("class"))
                 return redirect("floor:compression_round", efid, test.pk)
             certification.request_access(efid, request.user, _clearing_firm(request))
         return redirect(request.path)
@@ -62,6 +62,7 @@ def firm_page(request: HttpRequest, efid: str) -> HttpResponse:
         "efids": sorted(rights.of(request.user).efids),
         "participant": Participant.of(efid),
         "service": Service.load(),
+        "classes": OptionClass.objects.filter(compression_enabled=True),
         "page": page,
         "rows": [(round, parts.get(round.pk), round.pk in matched) for round in page],
     }

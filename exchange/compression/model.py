@@ -25,6 +25,11 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
+def dot(figures: Floats, counts: Floats | Ints) -> float:
+    """Not ``@``, whose threads would spin on the cores that the exchange is using."""
+    return float((figures * counts).sum())
+
+
 @dataclass(eq=False)
 class Limit:
     """``lower ≤ Σ coefficient × closed ≤ upper`` in whole numbers with no common factor.

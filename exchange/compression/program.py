@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exchange.compression.model import Floats, Ints, Limit, Model
+from exchange.compression.model import Floats, Ints, Limit, Model, dot
 
 DIGIT_BASE = 1_000
 
@@ -15,7 +15,8 @@ DIGIT_BASE = 1_000
 class Program:
     """Maximises ``weights`` over the ``free`` columns, with the others as they are in ``fixed``.
 
-    ``free`` holds whole series. A limit in ``exact`` is written digit by digit.
+    ``free`` holds whole series. A limit in ``exact`` is written digit by digit. The series'
+    rows come first, then the limits'.
     """
 
     def __init__(
@@ -83,7 +84,7 @@ class Program:
         lp = highspy.HighsLp()
         lp.num_col_, lp.num_row_ = len(self._bounds), len(self._rows)
         lp.sense_ = highspy.ObjSense.kMaximize
-        lp.offset_ = float(self._weights @ self.fixed)
+        lp.offset_ = dot(self._weights, self.fixed)
         lp.col_cost_ = np.pad(self._weights[self.free], (0, len(self._bounds) - len(self.free)))
         lp.col_lower_, lp.col_upper_ = np.array(self._bounds).T
         places, values, lp.row_lower_, lp.row_upper_ = zip(*self._rows, strict=True)
@@ -107,16 +108,3 @@ class Program:
         closed = self.fixed.copy()
         closed[self.free] = np.rint(solver.getSolution().col_value[: len(self.free)])
         return closed
-
-    def proven_bound(self, multipliers: Floats) -> float:
-        """A bound on the objective by weak duality, which holds for any row multipliers at all.
-
-        So it does not depend on the solver having finished, or on its tolerances.
-        """
-        gains = self._weights[self.free].copy()
-        bound = float(self._weights @ self.fixed)
-        for (places, values, lower, upper), multiplier in zip(self._rows, multipliers, strict=True):
-            if multiplier and math.isfinite(side := upper if multiplier > 0 else lower):
-                gains[places] -= multiplier * values
-                bound += multiplier * side
-        return bound + float(np.maximum(gains, 0) @ np.array(self._bounds)[:, 1])

@@ -5,7 +5,7 @@ proves a bound for the whole problem, and nearly every series comes out in whole
 are fixed and the rest solved; while the gap is too wide more series are freed, and in the end all.
 
 Every stage but the last is limited by a count of nodes, not by the clock, so that a seed gives the
-same answer on any machine that finishes within the time limit.
+same answer however busy the machine, unless it reaches the time limit.
 """
 
 import math
@@ -18,6 +18,7 @@ import numpy as np
 
 from exchange.compression.model import Floats, Ints, Limit, Model
 from exchange.compression.program import Program
+from exchange.compression.relaxation import Relaxed, best_response, relax
 
 EXACT_SIZE = 400
 TARGET_GAP = 1e-4
@@ -45,7 +46,8 @@ class Search:
         self.draws = np.array([rng.random() for _ in range(model.size)])
         self.exact: set[Limit] = set()
         self.best = np.zeros(model.size, dtype=np.int64)
-        self.bound = float(np.maximum(self.weights, 0) @ model.most)
+        unpriced = np.zeros(len(model.limits))
+        self.bound = best_response(model, self.weights, unpriced)[2] if model.size else 0.0
 
     @property
     def value(self) -> float:
@@ -67,48 +69,31 @@ class Search:
     def _solve_large(self) -> None:
         # Among outcomes this close, the seed chooses. Nudging upward keeps any bound valid.
         nudged = self.weights + _NUDGE * self.draws * np.abs(self.weights)
-        relaxed, doubts = self._relax(nudged)
-        fixed = np.rint(relaxed).astype(np.int64)
-        ranked = np.argsort(doubts, kind="stable")
-        count = max(2 * int((doubts < 0).sum()), 8)
+        self._report("Solving the relaxation")
+        if relaxed := relax(self.model, nudged, self._seconds_left):
+            *_, bound = best_response(self.model, self.weights, relaxed.limit_prices)
+            self.bound = min(self.bound, bound)
+            self._round(nudged, relaxed)
+        if self._goes_on():
+            self._solve_whole(nudged, TARGET_GAP * 0.9)
+
+    def _round(self, nudged: Floats, relaxed: Relaxed) -> None:
+        ranked = np.argsort(relaxed.doubts, kind="stable")
+        count = max(2 * int((relaxed.doubts < 0).sum()), 8)
         while self._goes_on() and count < len(ranked):
             self._report(f"Rounding {count:,} of {len(ranked):,} series to whole contracts")
             self._solve(
                 nudged,
                 np.flatnonzero(np.isin(self.model.series, ranked[:count])),
-                fixed,
+                relaxed.closed,
                 mip_rel_gap=TARGET_GAP / 10,
                 objective_target=self.bound * (1 - TARGET_GAP * 0.9),
                 mip_max_nodes=_NODES,
             )
             count *= 3
-        if self._goes_on():
-            self._solve_whole(nudged, TARGET_GAP * 0.9)
 
     def _goes_on(self) -> bool:
         return self.bound - self.value > TARGET_GAP * self.value and self._seconds_left() > 0
-
-    def _relax(self, nudged: Floats) -> tuple[Floats, Floats]:
-        """The relaxed closings, and what moving each series costs; −1 if it is not whole."""
-        self._report("Solving the relaxation")
-        model = self.model
-        doubts = np.full(model.series.max() + 1, math.inf)
-        program = Program(model, self.weights)
-        solver = program.load(whole=False, time_limit=self._seconds_left())
-        everything = np.arange(model.size, dtype=np.int32)
-        solver.changeColsCost(model.size, everything, nudged)
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return np.zeros(model.size), doubts[:0]
-        solution = solver.getSolution()
-        relaxed, reduced = np.array(solution.col_value), np.abs(solution.col_dual)
-        np.minimum.at(doubts, model.series, np.where(reduced > 0, reduced, math.inf))
-        doubts[model.series[np.abs(relaxed - np.rint(relaxed)) > 1e-7]] = -1
-        # A few more pivots, on the true weights, make the bound tight.
-        solver.changeColsCost(model.size, everything, self.weights)
-        solver.run()
-        self.bound = min(self.bound, program.proven_bound(np.array(solver.getSolution().row_dual)))
-        return relaxed, doubts
 
     def _solve_whole(self, weights: Floats, gap: float) -> None:
         self._report("Solving the whole round in whole contracts")

@@ -70,7 +70,7 @@ def start_test(efid: str, symbol: str | None = None) -> Round:
         raise Refused(f"{efid} must be granted access before it can take the test (Rule 6.10(a)).")
     enabled = OptionClass.objects.filter(compression_enabled=True)
     if symbol:
-        enabled = enabled.filter(pk=symbol.upper())
+        enabled = enabled.filter(pk=symbol.upper()) if symbol.isprintable() else enabled.none()
     if running := Round.objects.filter(
         test_firm=efid, state__in=UNFINISHED, option_class__in=enabled
     ).first():
