@@ -60,7 +60,8 @@ def test_an_aim_is_started_by_one_firm_and_answered_by_another(server, browser):
         ["Initiating Order", "Sold", "80", "1.10"],
     ]
     expect(result).to_contain_text("Price improvement received $1,040.00")
-    expect(result.get_by_role("link", name="Why?")).to_have_count(3)
+    expect(result).to_contain_text("Initiating Order, 20 not traded.")
+    expect(result.get_by_role("link", name="Why?")).to_have_count(4)
     result, fills = cells(responder, "AIM 1")
     assert fills == [["Response", "Sold", "20", "1.08"]]
     expect(result).to_contain_text("Price improvement given $240.00")

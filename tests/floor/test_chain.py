@@ -167,3 +167,12 @@ def test_the_page_says_when_it_is_stale_and_catches_up_by_itself(server, browser
     # A line that is open but silent.
     wire.loses = lambda frame: True
     expect(feed).to_contain_text("Stale")
+
+
+def test_a_page_whose_login_has_ended_says_so(server, browser):
+    page = open_page(browser, server.user(), "/risk/", server.new_class())
+    browser.tolerate("WebSocket|status of 40[13]")
+    other_tab = page.context.new_page()
+    other_tab.goto(f"{server.url}/account/")
+    other_tab.get_by_role("button", name="Log out").click()
+    expect(page.locator("#feed-state")).to_have_text("Stale: reload to log in")

@@ -8,8 +8,6 @@ from playwright.sync_api import expect
 from tests.floor.pages import TradePage, button, field, rows_of
 from tests.support.server import EXPIRY
 
-EXPLANATION = r"^/explain/{}/\d+/\d+/$"
-
 
 def test_two_traders_trade_and_the_next_fill_shows_the_switch_to_pro_rata(server, browser):
     market = server.new_class()
@@ -39,8 +37,10 @@ def test_two_traders_trade_and_the_next_fill_shows_the_switch_to_pro_rata(server
     fills = seller.blotter("Fills").filter(has_text="Pro-rata")
     expect(fills).to_have_count(2)
     assert sorted(fills.locator("[data-head=Quantity]").all_inner_texts()) == ["2", "6"]
-    why = fills.first.get_by_role("link", name="Why?")
-    expect(why).to_have_attribute("href", re.compile(EXPLANATION.format(market.symbol)))
+    why = fills.first.get_by_role("link", name="Why?").get_attribute("href")
+    explanation = seller.page.request.get(server.url + why)
+    assert explanation.ok
+    assert "Pro-rata" in explanation.text()
     expect(buyer.cell(call, "position")).to_have_text("+18")
     expect(seller.cell(call, "position")).to_have_text("−18")
     expect(rows_of(buyer.page, "Time and sales")).to_have_count(3)
@@ -199,6 +199,8 @@ def test_rejections_and_cancellations_are_sentences_that_outlast_a_reload(server
         expect(notices).to_contain_text(["Cancelled:", rejection])
         expect(notices).to_contain_text(["100 Call", "100 Call"])
         expect(notices.get_by_role("link", name="Why?")).to_have_count(2)
+        for link in notices.get_by_role("link").all():
+            assert trader.page.request.get(server.url + link.get_attribute("href")).ok
         trader.page.reload()
 
 
@@ -211,9 +213,10 @@ def test_an_order_in_drill_through_shows_its_price_and_next_step(server, browser
 
     # The buffer is 0.10, whichever iteration a slow machine first shows.
     status = trader.blotter("Working").locator("[data-head=Status]")
-    pattern = re.compile(r"In drill-through at (\S+), next (\S+) in [0-3]\.\d s")
+    pattern = re.compile(r"Drill-through at (\S+), next (\S+) in [0-3]\.\d s")
     expect(status).to_have_text(pattern)
     present, following = map(float, pattern.search(status.inner_text()).groups())
+    assert status.evaluate("cell => cell.scrollWidth <= cell.clientWidth"), "it is cut short"
     assert present >= 1.10
     assert round(following - present, 2) == 0.10
 

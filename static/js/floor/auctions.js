@@ -1,6 +1,6 @@
 // The auctions page: the paired-order ticket, live auctions and the firm's results.
 
-import { html } from "../../vendor/preact.js";
+import { html, useEffect } from "../../vendor/preact.js";
 import { get } from "../lib/api.js";
 import { useLoaded } from "../lib/hooks.js";
 import { Results } from "./auction-results.js";
@@ -19,6 +19,11 @@ function Auctions({ symbol, efid, status, choosers }) {
     const endsAuction = (event) => event.auction_id ?? before.get(event.id)?.auction_id;
     if (!events || events.some(endsAuction)) results.refresh();
   });
+
+  // But for one whose response was withdrawn, which hears nothing more.
+  useEffect(() => {
+    if (results.value?.results.some((auction) => !auction.reason)) results.refresh();
+  }, [results.value]);
 
   return html`
     <div class="toolbar">${choosers.optionClass} ${choosers.firm}</div>

@@ -21,6 +21,7 @@ const HEADS = {
   bid: "Bid",
   ask: "Ask",
   ask_size: "Size",
+  opening: "Expected opening",
 };
 const MARKET = ["bid_size", "bid", "ask", "ask_size"];
 // The widest layout that fits. `outer` runs from the edge of the table toward the strike.
@@ -34,6 +35,14 @@ const TRADING_FIGURES = ["volatility", "volume", "last"];
 
 const columnsOf = ({ outer, market }, isPut) =>
   isPut ? [...market, ...[...outer].reverse()] : [...outer, ...market];
+
+/** `[name, span]` for each cell. Only the expected opening has a span. */
+function withOpening(columns, isQueuing) {
+  const replaced = columns.filter((name) => isQueuing && TRADING_FIGURES.includes(name));
+  return columns
+    .filter((name) => !replaced.slice(1).includes(name))
+    .map((name) => (name === replaced[0] ? ["opening", replaced.length] : [name]));
+}
 
 function priceCell(top, name) {
   const shown = top[name] ?? top[`away_${name}`];
@@ -67,7 +76,8 @@ function cells({ layout, model, strike }, isPut, top, otherTop, opening, positio
   if (!top) return html`<td colspan=${columns.length}></td>`;
   const inTheMoney = model && (isPut ? strike > model.forward : strike < model.forward);
   const shade = `${inTheMoney ? "itm" : ""} ${chosen === top.series ? "chosen" : ""}`;
-  const size = (name) => (top[name] ? count(top[`${name}_size`]) : top[`away_${name}`] && "away");
+  const size = (name) =>
+    top[name] ? count(top[`${name}_size`]) : top[`away_${name}`] && html`<small>away</small>`;
   const content = {
     ...shownGreeks(greeks(model, strike, isPut, top, otherTop)),
     position: shownPosition(position),
@@ -78,19 +88,11 @@ function cells({ layout, model, strike }, isPut, top, otherTop, opening, positio
     ask: priceCell(top, "ask"),
     ask_size: size("ask"),
   };
-  const replaced =
-    top.state === "queuing" ? columns.filter((c) => TRADING_FIGURES.includes(c)) : [];
-  return columns.map((name) => {
-    if (!replaced.includes(name)) {
-      return html`<td class="c-${name} ${shade}" data-series=${top.series}>${content[name]}</td>`;
-    }
-    return (
-      name === replaced[0] &&
-      html`<td class="c-opening ${shade}" colspan=${replaced.length} data-series=${top.series}>
-        ${expectedOpening(top, opening, replaced.length === 1)}
-      </td>`
-    );
-  });
+  return withOpening(columns, top.state === "queuing").map(
+    ([name, span]) => html`<td class="c-${name} ${shade}" colspan=${span} data-series=${top.series}>
+      ${span ? expectedOpening(top, opening, span === 1) : content[name]}
+    </td>`,
+  );
 }
 
 class Row extends Component {
@@ -169,8 +171,14 @@ export function Chain({ rows, tops, openings, positions, model, chosen, isChosen
   const span = columnsOf(layout, false).length;
   const gap = (rowCount) =>
     html`<tr aria-hidden="true" class="gap" style=${{ height: `${rowCount * ROW_PX}px` }}></tr>`;
+  const isQueuing = (series) => !series || tops.get(series).state === "queuing";
+  const allQueue = rows.slice(from, to).every(({ call, put }) => isQueuing(call) && isQueuing(put));
   const heads = (isPut) =>
-    columnsOf(layout, isPut).map((name) => html`<th scope="col">${HEADS[name]}</th>`);
+    withOpening(columnsOf(layout, isPut), allQueue).map(
+      ([name, span]) => html`<th scope="col" colspan=${span} class=${span && "c-opening"}>
+        ${span === 1 ? "Opening" : HEADS[name]}
+      </th>`,
+    );
   const cols = (isPut) => columnsOf(layout, isPut).map((name) => html`<col class="w-${name}" />`);
 
   return html`<div class="table-wrap chain live-data" ref=${scroller} tabindex="0" role="region"

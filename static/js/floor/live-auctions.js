@@ -115,9 +115,9 @@ function Slot({ symbol, efid, settings, auction, terms, response, isOwn, onOutco
 
   return html`<li class=${isOver ? "auction over" : "auction"} ...${pointer}>
     <div class="what">
-      <span class="badge info">${MECHANISMS[mechanism]} ${auction_id}</span>
       <${Side} side=${auction.side} /> <b>${count(auction.quantity)}</b> ${seriesLabel(series)}
       <div class="muted small">
+        <span class="badge info">${MECHANISMS[mechanism]} ${auction_id}</span>${" "}
         Stop ${auction.price ?? "not shown"} · NBBO ${auction.nbb ?? DASH} × ${auction.nbo ?? DASH}
       </div>
     </div>

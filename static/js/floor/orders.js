@@ -7,7 +7,6 @@ const NOT_DRILLING = { next_price: null, next_at_ms: null, held_back: false };
 
 const WAITING = {
   opening: "Queued for the opening",
-  stop: "Waiting for its stop",
   close: "Held for the close",
   session: "Waiting for its session",
   par: "With a floor broker on PAR",
@@ -46,8 +45,9 @@ export function applyEvent(orders, event) {
 
 /** Where a working order is, in a few words. */
 export function whereabouts(order) {
+  if (order.place === "stop") return `Waiting for its stop at ${order.stop_price}`;
   if (order.place in WAITING) return WAITING[order.place];
-  if (order.next_price) return `In drill-through at ${order.resting_price}`;
+  if (order.next_price) return `Drill-through at ${order.resting_price}`;
   if (order.held_back) return `Held back at ${order.resting_price} by the away market`;
   return order.resting_price ? `Working at ${order.resting_price}` : "Working";
 }

@@ -3,7 +3,7 @@
 import { html, useEffect, useRef } from "../../vendor/preact.js";
 import { axis, chart, colour, uPlot } from "../lib/chart.js";
 import { clock } from "../lib/format.js";
-import { useNow } from "../lib/hooks.js";
+import { useFeedState, useNow } from "../lib/hooks.js";
 import { midpoint } from "./market.js";
 
 const SAMPLE_MS = 1_000;
@@ -55,13 +55,14 @@ export function PriceChart({ trades, top }) {
   const element = useRef();
   const plot = useRef();
   const midpoints = useRef([]).current;
+  const isLive = useFeedState() === "live";
   const second = Math.floor(useNow(SAMPLE_MS) / 1000);
   useEffect(() => {
     plot.current = chart(element.current, options(), [[], [], []]);
     return () => plot.current.destroy();
   }, []);
   useEffect(() => {
-    const middle = midpoint(top);
+    const middle = isLive ? midpoint(top) : null;
     if (top && !(midpoints.at(-1)?.[0] > second)) midpoints.push([second, middle && middle / 100]);
     midpoints.splice(0, midpoints.length - MIDPOINTS_KEPT);
     const traded = trades.map((trade) => [trade.at_ms / 1000, Number(trade.price)]);

@@ -152,9 +152,11 @@ function Classes({ symbol, risks, onClass, onReset }) {
   </section>`;
 }
 
+/** One at a time: a browser has few connections, and the kill switch must never wait for one. */
 async function loadEveryClass(efid) {
-  const answers = await Promise.allSettled(setup.classes.map((each) => loadRisk(each, efid)));
-  return Object.fromEntries(setup.classes.map((each, at) => [each, answers[at].value]));
+  const risks = {};
+  for (const each of setup.classes) risks[each] = await loadRisk(each, efid).catch(() => null);
+  return risks;
 }
 
 function FirmRisk({ symbol, efid, onClass }) {

@@ -3,6 +3,7 @@
 import { useRef, useState } from "../../vendor/preact.js";
 import { newId, sendCommands } from "../lib/api.js";
 import { capital } from "../lib/format.js";
+import { exchangeNow } from "../lib/socket.js";
 import { sentence } from "./words.js";
 
 // Longer than the two clicks of a double click are apart.
@@ -37,7 +38,7 @@ export function useSender(symbol, { restMs = REST_MS } = {}) {
       if (error.outcomeUnknown) memory.unanswered.set(content, id);
       result = failure(error);
     }
-    setOutcome(result);
+    setOutcome({ ...result, at_ms: exchangeNow() });
     setTimeout(() => setBusy((memory.busy = false)), restMs);
     return result;
   }

@@ -124,6 +124,6 @@ export function Ticket({ symbol, efid, settings, series, top, picked, onEscape }
     <${Send} busy=${sender.busy} tone=${draft.side}>
       ${sideName(draft.side)} ${quantity && count(quantity)} ${at}
     <//>
-    <${Outcome} outcome=${sender.outcome} />
+    <${Outcome} timed outcome=${sender.outcome} />
   </form>`;
 }

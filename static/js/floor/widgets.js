@@ -1,7 +1,7 @@
 // Small parts that the floor's pages are built from.
 
 import { html, useId, useLayoutEffect, useRef } from "../../vendor/preact.js";
-import { cents, price } from "../lib/format.js";
+import { cents, clock, price } from "../lib/format.js";
 import { useSteadyRows } from "../lib/hooks.js";
 import { stepPrice } from "./market.js";
 import { sideName } from "./words.js";
@@ -16,12 +16,13 @@ export const Why = ({ of }) =>
   of.entry != null &&
   html`<a class="why" href="/explain/${of.class}/${of.entry}/${of.index}/" target="_blank">Why?</a>`;
 
-/** What became of the last thing sent: `{tone, text, event?}`. */
-export const Outcome = ({ outcome }) =>
+/** What became of the last thing sent: `{tone, text, event?}`. `timed` says when, too. */
+export const Outcome = ({ outcome, timed }) =>
   html`<div class="outcome" role="status">
     ${
       outcome &&
       html`<div class="notice ${outcome.tone}">
+      ${timed && html`<span class="muted">${clock(outcome.at_ms)} </span>`}
       ${outcome.text} ${outcome.event && html`<${Why} of=${outcome.event} />`}
     </div>`
     }

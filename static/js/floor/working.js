@@ -26,10 +26,6 @@ function NextStep({ order }) {
   return html`<span class="muted">, next ${order.next_price} in ${seconds.toFixed(1)} s</span>`;
 }
 
-function terms({ price, stop_price: stop }) {
-  return [price ?? "Market", stop && `stop ${stop}`].filter(Boolean).join(", ");
-}
-
 function Modify({ symbol, settings, order, isDone, onClose }) {
   const form = useForm({ quantity: String(order.quantity), price: order.price ?? "" });
   const sender = useSender(symbol);
@@ -102,7 +98,7 @@ export function Working({ symbol, settings, orders, onChoose, onOutcome }) {
     `;
   };
   const columns = [
-    { head: "Side", class: "w-side", cell: (order) => html`<${Side} side=${order.side} />` },
+    { head: "Side", class: "w-brief", cell: (order) => html`<${Side} side=${order.side} />` },
     {
       head: "Series",
       class: "w-series",
@@ -110,8 +106,8 @@ export function Working({ symbol, settings, orders, onChoose, onOutcome }) {
     },
     { head: "Open", class: "num w-count", cell: (order) => count(openQuantity(order)) },
     { head: "Filled", class: "num w-count", cell: (order) => count(order.filled_quantity) },
-    { head: "Price", class: "num w-terms", cell: terms },
-    { head: "TIF", class: "muted w-side", cell: (order) => (order.tif ?? "day").toUpperCase() },
+    { head: "Price", class: "num w-price", cell: (order) => order.price ?? "Market" },
+    { head: "TIF", class: "muted w-brief", cell: (order) => (order.tif ?? "day").toUpperCase() },
     { head: "Status", class: "words", cell: status },
     { head: "Actions", unseen: true, class: "actions", cell: actions },
   ];
