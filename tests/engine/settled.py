@@ -1,7 +1,7 @@
 """What must be true between commands: nothing that a rule says should happen is still to happen."""
 
 from exchange.engine import views
-from exchange.engine.prices import Ticks, cents
+from exchange.engine.prices import cents
 
 SESSIONS = {
     "rth": {"rth_queuing", "rth"},
@@ -70,4 +70,4 @@ def _check_side(audit, book, side, sign, session):
 
 def _is_a_last_price(price):
     """Where a process can have ended, under any of the settings that the flow uses."""
-    return price in (Ticks("standard").lowest, Ticks("penny").lowest, 350, 999_990)
+    return price in (1, 5, 350, 999_990)

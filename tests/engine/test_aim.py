@@ -226,5 +226,13 @@ def test_under_fifty_contracts_is_rejected_while_any_aim_runs_in_the_series(x):
     assert x.aim(49, "1.10", "CUSTAG.2", "INIT.2").accepted
 
 
-def test_last_priority_cannot_be_combined_with_auto_match(x):
-    assert x.aim(auto_match=True, last_priority=True).rejected == "invalid_instructions"
+@pytest.mark.parametrize(
+    "terms", [{"auto_match": True, "last_priority": True}, {"auto_match_limit": "1.05"}]
+)
+def test_auto_match_excludes_last_priority_and_its_limit_needs_it(x, terms):
+    assert x.aim(**terms).rejected == "invalid_instructions"
+
+
+def test_a_sweeps_remainder_is_the_size_that_caps_a_firm(x):
+    x.sell("B", 70, "1.05")
+    assert run(x, "A 90 1.08, C 15 1.08", sweep=True).sold == {"A": 20, "C": 10}

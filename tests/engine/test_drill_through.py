@@ -220,6 +220,22 @@ def test_any_other_modify_joins_the_process_as_a_new_arrival(x):
     assert x.at(1_000).bought == {"Y": 5, "Z": 1}
 
 
+def test_a_modify_of_the_only_order_in_a_process_starts_from_the_nbo_again(x):
+    drill(x, "1.50")
+    x.sell("B", 1, "1.30")
+    events = x.modify("Z", 11, at_ms=500)
+    assert (events.fills, events.rested) == (["B 1 @ 1.30"], ["Z 9 @ 1.40"])
+    assert x.at(1_500).only("rested")["at_ms"] == 1_500
+
+
+def test_a_market_sell_cannot_be_modified_into_the_process_that_it_alone_keeps_running(plain):
+    plain.open()
+    plain.buy("Z", 1, "1.00")
+    plain.sell("A", 5)
+    plain.away(ask="1.20")
+    assert (plain.modify("A", 9).rejected, plain.asks) == ("no_bid", ["A 4 @ 0.90"])
+
+
 def test_a_sell_process_ends_at_the_lowest_tick(plain):
     plain.open()
     plain.buy("Z", 1, "0.20")

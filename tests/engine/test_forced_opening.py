@@ -194,3 +194,15 @@ def test_updates_go_on_after_the_trigger_and_end_with_the_opening(x):
     assert [update["condition"] for update in updates(x.at(10_000))] == ["too_wide"]
     x.away("0.90", "1.20")
     assert updates(x.at(20_000)) == []
+
+
+def test_a_new_period_for_updates_applies_at_once(x):
+    stick(x)
+    x.configure(opening_update_ms=400)
+    assert [update["at_ms"] for update in updates(x.at(2_000))] == [1_200]
+
+
+def test_a_change_of_table_sends_updates_at_once(x):
+    stick(x)
+    (update,) = updates(x.configure(opening_collar=[["0.00", "0.20"]]))
+    assert (update["collar_low"], update["collar_high"]) == ("0.90", "1.10")

@@ -183,3 +183,10 @@ def test_nothing_works_before_the_class_is_configured():
     new = Market()
     assert new.buy("Z", 1, "1.00").rejected == new.session("rth").rejected == "not_configured"
     assert new.configure(kind="index").only("rejected")["field"] == "symbol"
+
+
+def test_a_request_id_cannot_be_used_for_another_request(x):
+    x.open()
+    x.buy("Z", 10, "1.00")
+    x.modify("Z", 20, request_id="r1")
+    assert x.modify("Z", 30, request_id="r1").rejected == "duplicate_id"

@@ -125,6 +125,12 @@ def test_an_expiry_goes_with_gtd_and_lies_ahead(x, terms):
     assert x.buy("Z", 1, "1.00", at_ms=100, **terms).rejected in ("invalid_instructions", "expired")
 
 
+@pytest.mark.parametrize("tif", ["opg", "cls"])
+def test_a_stop_cannot_be_for_the_opening_or_the_close(x, tif):
+    x.queue()
+    assert x.buy("Z", 1, stop_price="1.00", tif=tif).rejected == "invalid_instructions"
+
+
 def test_a_cls_order_enters_as_a_day_order_180_seconds_before_the_close(x):
     x.open(closes_at_ms=1_000_000)
     x.sell("A", 4, "1.00")
@@ -251,6 +257,16 @@ def test_a_mass_cancel_takes_the_firms_orders_and_quotes(x):
     assert in_series.canceled == {"MM.book": 1, "MM.stop": 2, "MM.quote": 4}
     assert x.send("mass_cancel", efid="MM").canceled == {"MM.other": 3}
     assert (x.bids, x.asks) == (["Z 5 @ 0.90"], [])
+
+
+@pytest.mark.parametrize(("only", "canceled"), [("orders", {"MM.o": 1}), ("quotes", {"MM.q": 2})])
+def test_a_mass_cancel_may_take_only_one_kind_unless_it_locks_out(x, only, canceled):
+    x.open()
+    x.buy("MM.o", 1, "0.90")
+    x.quote("MM.q", ask=(2, "1.10"))
+    refused = x.send("mass_cancel", efid="MM", only=only, lockout=True)
+    assert refused.rejected == "invalid_instructions"
+    assert x.send("mass_cancel", efid="MM", only=only).canceled == canceled
 
 
 def test_a_firm_is_stopped_at_the_limit_on_open_orders(x):

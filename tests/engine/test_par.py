@@ -33,6 +33,19 @@ def test_an_order_on_par_is_out_of_the_book_and_its_owner_can_cancel_it(x):
     assert outcry(x, "1.00", "B 10").rejected == "not_open"
 
 
+def test_its_owner_cannot_modify_it(x):
+    assert x.modify("A", 50).rejected == "on_par"
+
+
+@pytest.mark.parametrize(
+    ("crowd", "code"),
+    [("", "no_contra"), ("B 1, B 2", "invalid_instructions"), ("OUT 1", "locked_out")],
+)
+def test_a_crowd_that_cannot_trade_is_rejected(x, crowd, code):
+    x.send("mass_cancel", efid="OUT", lockout=True)
+    assert outcry(x, "1.00", crowd).rejected == code
+
+
 def test_the_broker_cancels_it(x):
     assert x.send("par_cancel", **owner("A")).canceled == {"A": 100}
 

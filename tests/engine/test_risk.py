@@ -61,6 +61,15 @@ def test_an_interval_rolls(x, later_ms, tripped):
     assert locked_out(x.buy("Z.2", 4, "1.00", at_ms=later_ms)) == tripped
 
 
+def test_changing_a_limit_keeps_its_count(x):
+    x.open()
+    limit(x, "Z", "contracts", 50, interval_ms=1_000)
+    x.sell("A", 50, "1.00")
+    x.buy("Z.1", 4, "1.00")
+    limit(x, "Z", "contracts", 5, interval_ms=1_000)
+    assert locked_out(x.buy("Z.2", 2, "1.00")) == ["Z"]
+
+
 def test_a_days_count_starts_again_the_next_day_but_a_lockout_lasts(x):
     x.open()
     limit(x, "Z", "contracts", 5)

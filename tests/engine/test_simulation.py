@@ -3,6 +3,7 @@
 A longer run: ``STRIKEBOOK_TEST_SEEDS=100:400 pytest tests/engine/test_simulation.py``.
 """
 
+import json
 import os
 import random
 from collections import Counter
@@ -11,9 +12,11 @@ from itertools import islice
 from typing import NamedTuple
 
 import pytest
+from msgspec import structs
 
 from exchange.engine import snapshot, views, wire
 from exchange.engine.core import Engine
+from exchange.engine.events import Trade
 from exchange.engine.salvage import salvage
 from tests.engine.audit import Audit
 from tests.engine.flow import FIRMS, Flow
@@ -102,6 +105,21 @@ def test_salvage_rebuilds_the_same_open_orders_from_the_recorded_events(day):
     for (start, before), (end, after) in zip(starts, starts[2:], strict=False):
         rebuilt = salvage(snapshot.load(before), day.journal[start:end])
         assert open_orders(rebuilt) == open_orders(snapshot.load(after))
+
+
+@pytest.mark.parametrize(
+    "fault", [{"quantity": 999}, {"price": "0.00"}, {"price": "99.00"}, None], ids=str
+)
+def test_the_audit_notices_a_wrong_or_missing_trade(fault):
+    engine = Engine()
+    audit = Audit(engine)
+    with pytest.raises(AssertionError):
+        for command, _ in run(SEEDS[0]).journal:
+            events = [
+                fault and structs.replace(event, **fault) if isinstance(event, Trade) else event
+                for event in engine.apply(command)
+            ]
+            audit.check(json.loads(wire.encode(command)), list(filter(None, events)))
 
 
 def test_the_days_reach_every_kind_of_event_and_allocation():

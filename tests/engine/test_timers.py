@@ -101,6 +101,12 @@ def test_recover_for_one_series_leaves_the_others_running(x):
     assert (x.state, x.book(OTHER)["state"]) == ("queuing", "open")
 
 
+def test_recover_for_one_series_still_expires_its_orders(x):
+    x.open()
+    x.buy("Z", 5, "1.00", tif="gtd", expires_at_ms=5_000)
+    assert x.send("recover", series=CALL, at_ms=5_000).why_canceled == {"Z": "expired"}
+
+
 def test_a_timer_that_raises_names_its_series_and_recover_gets_past_it(plain):
     plain.open()
     plain.aim()
