@@ -155,7 +155,7 @@ class Status(_ClassView):
         return Response(status | {"settings": audience.public_settings(status["settings"])})
 
 
-class SeriesSerializer(serializers.Serializer[Series]):
+class SeriesSerializer(serializers.Serializer[Any]):
     series = serializers.CharField(source="symbol")
     expiry = serializers.DateField()
     right = serializers.SerializerMethodField()

@@ -30,6 +30,15 @@ _REFUSALS = {
     "429": "Over the rate. Cancels are still taken.",
     "503": "The outcome is unknown. Send it again.",
 }
+_AN_ORDER = {
+    "id": "1",
+    "efid": "DEMO",
+    "capacity": "C",
+    "series": "SPXW270115C06000000",
+    "side": "buy",
+    "quantity": 1,
+    "price": "1.05",
+}
 _DESCRIPTIONS = {"200": "Done.", "201": "Created.", "202": "Saved; the book has yet to apply it."}
 
 
@@ -80,9 +89,11 @@ def _commands() -> dict[str, Schema]:
     found["OrderRequest"] = order | {
         "title": "OrderRequest",
         "required": [name for name in order["required"] if name != "type"],
+        "examples": [_AN_ORDER],
     }
     several = _list(ref("Command")) | {"maxItems": limits.MAX_COMMANDS_PER_MESSAGE}
-    return found | {"Commands": {"anyOf": [ref("Command"), several]}}
+    examples = [[{"type": "order", **_AN_ORDER}, {"type": "cancel", "id": "1", "efid": "DEMO"}]]
+    return found | {"Commands": {"anyOf": [ref("Command"), several], "examples": examples}}
 
 
 def _events() -> dict[str, Schema]:
@@ -122,7 +133,7 @@ def _classes() -> dict[str, Schema]:
         "appointments": _list(_object(appointment, "efid", "role")),
         "fat_finger": or_off(table({"anyOf": [_amount(), _TEXT | {"pattern": "%$"}]})),
     }
-    by_type = {
+    by_type: dict[type, Schema] = {
         bool: _FLAG,
         int: _WHOLE | {"minimum": 0},
         str: _amount(),

@@ -1,8 +1,10 @@
 """Routes that need no login: health, metrics, the schema, and the answer to an unknown route."""
 
 import functools
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.common import CommonMiddleware
 from django.views import defaults
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
@@ -39,6 +41,17 @@ def openapi(request: HttpRequest) -> HttpResponse:
 def _openapi() -> bytes:
     """Made once: it takes a good part of a second, and anyone may ask for it."""
     return JsonRenderer().render(SchemaGenerator().get_schema(request=None, public=True))
+
+
+class KeepMethodMiddleware(CommonMiddleware):
+    """Adds a missing final slash by a 308. Clients follow a 301 with a GET, dropping the order."""
+
+    def process_response(self, request: HttpRequest, response: Any) -> Any:
+        was_missing = response.status_code == 404
+        response = super().process_response(request, response)
+        if was_missing and response.status_code == 301:
+            response.status_code = 308
+        return response
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -39,7 +39,8 @@ class Commands(View):
         """
         commands = wire.decode_commands(read_body(request))
         self.admit(commands)
-        symbol = find_class(symbol).symbol
+        is_founding = commands and configuration_commands.names_class(commands[0], symbol.upper())
+        symbol = symbol.upper() if is_founding else find_class(symbol).symbol
         for command in commands:
             if command.option_class and command.option_class.upper() != symbol:
                 raise wire.Malformed(
@@ -75,11 +76,8 @@ class Orders(OrderList):
             if order.option_class
             else configuration.class_of(order.series)
         )
-        if symbol is None:
-            rejection = _unlisted(order)
-            return refusal(422, rejection.message, rejection.code, events=[rejection])
         release_database()
-        answer = gateway.submit_sync(symbol, [order])
+        answer = gateway.submit_sync(symbol, [order]) if symbol else _unlisted(order)
         events = self.visible(answer)
         outcome = _outcome(order, answer.entries[0])
         if isinstance(outcome, Rejected):
@@ -97,13 +95,16 @@ def _outcome(order: NewOrder, entry: journal.Entry) -> Accepted | OrderState | R
     )
 
 
-def _unlisted(order: NewOrder) -> Rejected:
+def _unlisted(order: NewOrder) -> gateway.Answer:
     try:
         parse_symbol(order.series)
         cause = f"no class lists the series {order.series}"
     except ValueError as error:
         cause = str(error)
-    return Rejected(now_ms(), "unknown_series", f"Order rejected: {cause}", order.efid, order.id)
+    rejection = Rejected(
+        now_ms(), "unknown_series", f"Order rejected: {cause}", order.efid, order.id
+    )
+    return gateway.Answer("", [journal.Entry(journal.SET_ASIDE, order, [rejection])])
 
 
 class FirmAndClassSerializer(NamesClass):

@@ -3,6 +3,7 @@
 Bad input raises Django's ``ValidationError``, keyed by field. ``by`` is whoever makes the change.
 """
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,6 +14,7 @@ from django.db import transaction
 from knox.crypto import hash_token
 from knox.models import AuthToken
 
+from exchange.engine.commands import EFID_PATTERN
 from exchange.live import gateway
 from exchange.models import (
     ChangeLog,
@@ -44,9 +46,9 @@ def save_firm(
 ) -> Firm:
     """Make or change a firm. None leaves a field alone; an empty ``clearing_firm`` clears it."""
     ExchangeSettings.lock()
-    firm = Firm(efid=efid)
-    firm.clean_fields()
-    firm = Firm.objects.filter(pk=efid).first() or firm
+    if not re.match(EFID_PATTERN, efid):
+        raise ValidationError({"efid": f"An EFID is 1 to 8 letters or digits, not {efid!r:.40}."})
+    firm = Firm.objects.filter(pk=efid).first() or Firm(efid=efid)
     before = {} if firm._state.adding else _describe_firm(firm)
     if name is not None:
         firm.name = name

@@ -128,7 +128,11 @@ def list_series(
         if option_class.series.count() + len(new) > MAX_SERIES:
             raise SeriesError(f"a class may list at most {MAX_SERIES:,} series", "max_series")
         Series.objects.bulk_create(
-            [Series(name, symbol, *contracts[name]) for name in new], batch_size=5_000
+            [
+                Series(symbol=name, option_class_id=symbol, **contracts[name]._asdict())
+                for name in new
+            ],
+            batch_size=5_000,
         )
         _log_series(symbol, "listed", new, user, reason)
         ticket = outbox.put(symbol, [ListSeries(series=part) for part in _parts(new)])

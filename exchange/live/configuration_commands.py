@@ -12,6 +12,7 @@ from exchange.engine.events import Rejected
 from exchange.engine.settings import SettingsError
 from exchange.live import configuration, gateway, journal, schedule
 from exchange.live.clock import now_ms
+from exchange.models import OptionClass
 
 SAVED = frozenset({Configure, ListSeries, DelistSeries, SetSession})
 
@@ -21,6 +22,14 @@ _REASON = "Sent as a command"
 def submit(symbol: str, commands: Sequence[AnyCommand], user: Any) -> gateway.Answer:
     """Like ``gateway.submit_sync``, keeping the models and the change log in step with the book."""
     answer = gateway.Answer(symbol, [], {})
+    if commands and names_class(commands[0], symbol) and not _exists(symbol):
+        answer, commands = _save(symbol, commands[0], user, is_new=True), commands[1:]
+        if not _exists(symbol):
+            why = Rejected(
+                now_ms(), "not_configured", f"Command rejected: there is no class {symbol}"
+            )
+            answer.entries += [journal.Entry(journal.SET_ASIDE, one, [why]) for one in commands]
+            return answer
     for saved, run in groupby(commands, lambda command: type(command) in SAVED):
         if saved:
             parts = [_save(symbol, command, user) for command in run]
@@ -32,11 +41,26 @@ def submit(symbol: str, commands: Sequence[AnyCommand], user: Any) -> gateway.An
     return answer
 
 
-def _save(symbol: str, command: Any, user: Any) -> gateway.Answer:
+def names_class(command: AnyCommand, symbol: str) -> bool:
+    """Such a command, first in its message, creates the class if need be, as in a scenario file."""
+    return (
+        isinstance(command, Configure)
+        and isinstance(command.symbol, str)
+        and command.symbol.upper() == symbol
+    )
+
+
+def _exists(symbol: str) -> bool:
+    return symbol.isprintable() and OptionClass.objects.filter(pk=symbol).exists()
+
+
+def _save(symbol: str, command: Any, user: Any, is_new: bool = False) -> gateway.Answer:
     try:
         if isinstance(command, SetSession):
             return schedule.set_session(symbol, command, user, _REASON)
-        if isinstance(command, Configure):
+        if is_new:
+            saved = configuration.create_class(command.changes(), user, _REASON)
+        elif isinstance(command, Configure):
             saved = configuration.update_class(symbol, command.changes(), user, _REASON)
         elif isinstance(command, ListSeries):
             saved = configuration.list_series(symbol, command.series, user, _REASON)

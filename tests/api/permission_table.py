@@ -104,6 +104,8 @@ ROUTES = [
     Route("api:compression-proposal", FIRM, also=(404,)),
     Route("api:compression-proposal", FIRM, "POST", also=(400,)),
     Route("api:compression-file", FIRM),
+    Route("api:explain", FIRM, refused=404),
+    Route("api:explain-trade", FIRM, refused=404),
     # The trading floor.
     Route("floor:trade", USERS),
     Route("floor:auctions", USERS),
@@ -113,7 +115,13 @@ ROUTES = [
     Route("floor:compression", USERS),
     Route("floor:compression_firm", FIRM),
     Route("floor:compression_round", FIRM),
+    Route("floor:explain", FIRM, refused=404),
+    Route("floor:explain_trade", FIRM, refused=404),
     # The console.
+    Route("console:what_ifs", STAFF),
+    Route("console:new_what_if", STAFF),
+    Route("console:what_if", STAFF, also=(404,)),
+    Route("console:cancel_what_if", STAFF, "POST", also=(404,)),
     Route("console:compression", STAFF),
     Route("console:compression_firms", STAFF),
     Route("console:compression_round", STAFF),

@@ -117,6 +117,18 @@ def test_saved_and_plain_commands_run_in_the_order_sent(server):
     assert (market["top"]["bid"], market["depth"]["bids"]) == ("1.01", [["1.01", 1]])
 
 
+def test_a_scenario_creates_its_class_unless_the_settings_are_bad(server):
+    def run(**settings):
+        first = {"type": "configure", "symbol": "piped", **settings}
+        events = server.staff.send("PIPED", first, {"type": "session", "state": "rth"})
+        return [event.get("code", event["type"]) for event in events]
+
+    assert run(ticks="dime") == ["invalid_settings", "not_configured"]
+    assert server.staff.http.get(f"{CLASSES}PIPED/").status_code == 404
+    assert run(ticks="penny") == run() == ["configured", "session_changed"]
+    assert assert_book_agrees(server, "PIPED")["ticks"] == "penny"
+
+
 def test_beat_drives_a_schedule_and_staff_can_take_over(either_server):
     """By the real clock, whatever the time is. A long-expired series shows that it has run."""
     server = either_server

@@ -58,7 +58,7 @@ class World:
         owner.order(self.series, "buy", 50, "1.00", id=SECRET_ID, display_quantity=5)
         self.partner.order(self.series, "sell", 2, "1.00")
         [fill] = owner.listed("fills")
-        self.entry, self.index = fill["entry"], fill["index"]
+        self.entry, self.index, self.trade_id = fill["entry"], fill["index"], fill["trade_id"]
         contra = {"efid": owner.efid, "id": "contra", "capacity": "F"}
         cross = order(owner.efid, self.series, "buy", 5, "1.10", mechanism="aim", contra=contra)
         [started] = of_type(owner.send(self.symbol, cross | {"type": "cross"}), "auction_started")

@@ -73,6 +73,12 @@ def test_a_body_that_is_no_command_is_malformed(standing, content):
         assert (response.status_code, response.json()["code"]) == (400, "malformed")
 
 
+def test_an_order_survives_a_missing_final_slash(server, market):
+    trader = server.user()
+    sent = body(trader, market.series[0])
+    assert trader.http.post(ORDERS[:-1], json=sent, follow_redirects=True).status_code == 201
+
+
 def test_an_order_is_read_as_people_write_it(server, market):
     """A numeric price, a padded symbol in lower case, and curl's default Content-Type."""
     trader = server.user()

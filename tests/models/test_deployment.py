@@ -67,8 +67,9 @@ def test_add_user_makes_the_store_even_when_two_race(start, tmp_path):
     assert column("token_key", "knox_authtoken") == tokens
     assert column("substr(password, 1, 6)", "auth_user") == {"pbkdf2"}
 
+    cause = "An EFID is 1 to 8 letters or digits, not 'A-1'."
     refused = finish(start("add_user", "other", "--efid", "A-1", "--print-token"))
-    assert refused == (1, "", "CommandError: efid: An EFID is 1 to 8 letters or digits.\n")
+    assert refused == (1, "", f"CommandError: efid: {cause}\n")
     assert column("username", "auth_user") == {"trader"}
     store.close()
 

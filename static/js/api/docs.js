@@ -5,7 +5,6 @@ const root = document.getElementById("api");
 SwaggerUIBundle({
   domNode: root,
   url: root.dataset.schema,
-  deepLinking: true,
   validatorUrl: null,
   requestInterceptor(request) {
     request.headers["X-CSRFToken"] = document.querySelector("meta[name=csrf-token]").content;
