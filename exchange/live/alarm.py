@@ -1,7 +1,7 @@
 """When a book must wake for its engine's timers.
 
-Celery has the first try, except at the end of an auction. The book wakes itself for those, and for
-any deadline that Celery has missed by ``FALLBACK_MS``.
+Celery has the first try. The book wakes itself for the end of an auction, for a deadline too near
+to hand to a broker, and for any that Celery has missed by ``FALLBACK_MS``.
 """
 
 import time
@@ -12,6 +12,7 @@ from exchange.live.wakeups import WakeUps
 FALLBACK_MS = 50
 # Redis delivers a distant ETA more than once, so a task is ordered only when its time is near.
 _HORIZON_MS = 10_000
+_LEAST_NOTICE_MS = 30
 _EARLY_MS = 10
 
 
@@ -30,7 +31,7 @@ class Alarm:
         if deadline_ms is None or deadline_ms in self._ordered or self.is_for_auction:
             return
         now_ms = time.time() * 1000
-        if deadline_ms < now_ms + _HORIZON_MS:
+        if _LEAST_NOTICE_MS < deadline_ms - now_ms < _HORIZON_MS:
             self._ordered = {deadline_ms, *(one for one in self._ordered if one > now_ms)}
             self._wake_ups.order(self._symbol, deadline_ms)
 
@@ -43,12 +44,13 @@ class Alarm:
 
     @property
     def has_celery_come(self) -> bool:
-        """Its clock may be a little ahead of ours. One wake-up serves deadlines that are close."""
+        """A worker's clock may be a little ahead of ours."""
         return self.deadline_ms is not None and self._celery_came_ms > self.deadline_ms - _EARLY_MS
 
     def wait_s(self) -> float:
         """How long until the book should tick. Not above zero means now."""
         if self.deadline_ms is None:
             return float("inf")
-        wake_ms = self.deadline_ms + (0 if self.has_celery_come else FALLBACK_MS)
+        is_celerys = self.deadline_ms in self._ordered and not self.has_celery_come
+        wake_ms = self.deadline_ms + (FALLBACK_MS if is_celerys else 0)
         return min(wake_ms, self.auction_end_ms or wake_ms) / 1000 - time.time()

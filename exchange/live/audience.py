@@ -149,7 +149,7 @@ def visible(
             else:
                 cut = _cut_for(event, entry, efids, is_broker)
             if cut is not None:
-                seq = seqs.get(cut.get("efid", ""), entry.seq)
+                seq = entry.seq and seqs.get(cut.get("efid", ""), entry.seq)
                 shown.append(_place(cut, symbol, entry.seq, index, seq))
     return shown
 
@@ -176,9 +176,9 @@ def _cut_for(event: Any, entry: Entry, efids: Collection[str], is_broker: bool) 
 
 
 def _place(cut: Cut, symbol: str, entry: int, index: int, seq: int) -> Cut:
+    cut["class"] = symbol or None
+    cut["seq"] = seq
     if entry != SET_ASIDE:
-        cut["class"] = symbol
         cut["entry"] = entry
         cut["index"] = index
-        cut["seq"] = seq
     return cut

@@ -8,8 +8,9 @@ consumer ends, and its host starts another from the journal.
 import asyncio
 import logging
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from channels.consumer import AsyncConsumer, get_handler_name
@@ -19,11 +20,13 @@ from exchange.engine.commands import AnyCommand, Recover, Tick
 from exchange.live import messages, outbox, questions
 from exchange.live.alarm import Alarm
 from exchange.live.batch import Batch
+from exchange.live.book_desk import NOBODY, Desk
 from exchange.live.feeds import FLUSH_EVERY_S, Feeds
 from exchange.live.figures import Figures
 from exchange.live.journal import Entry
 from exchange.live.mail import Mail
-from exchange.live.messages import Committed, Failed, Goodbye, Pong, Release, Request, Submit
+from exchange.live.messages import Failed, Pong, Release, Submit
+from exchange.live.snapshotter import Snapshotter
 from exchange.live.state import BookState
 from exchange.live.store import LeaseLost
 from exchange.live.threads import in_thread
@@ -33,7 +36,6 @@ if TYPE_CHECKING:
 
 # A turn stops taking requests after this long, so that a flood delays no timer or answer.
 TURN_S = 0.003
-MAX_WAITING_REQUESTS = 20_000
 # A guarded socket that its process has not vouched for in this many seconds has dropped.
 MISSED_PINGS = 5
 
@@ -41,23 +43,23 @@ logger = logging.getLogger(__name__)
 
 
 class BookConsumer(AsyncConsumer):
-    def __init__(self, host: "Host", symbol: str, term: int, state: BookState) -> None:
+    def __init__(
+        self, host: "Host", symbol: str, term: int, state: BookState, snapshot_seq: int
+    ) -> None:
         self.symbol = symbol
         self.state = state
         self.figures = Figures()
         self.is_running = False
         self.is_stopping = False
         self.last_order_at = 0.0
-        self.work_s = 0.0  # Spent in the engine since the last snapshot.
-        self.waiting: deque[tuple[str, Request]] = deque()
+        self.snapshotter = Snapshotter(symbol, state, snapshot_seq)
         self._host = host
         self._term = term
         self._mail = Mail(symbol, term, host.layer)
+        self.desk = Desk(symbol, self._mail)
         self._feeds = Feeds(symbol, state, self._mail.post)
         self._alarm = Alarm(symbol, host.wake_ups)
         self._wake = asyncio.Event()
-        self._taken: dict[str, int] = {}  # The last request taken up from each process.
-        self._unanswered: list[tuple[str, Request, list[Entry]]] = []
         self._missed_pings: Counter[str] = Counter()
         self._has_outbox = True
         self._is_abandoned = False
@@ -72,15 +74,10 @@ class BookConsumer(AsyncConsumer):
             await self._work()
             if self._is_abandoned:
                 raise LeaseLost(f"the lease of {self.symbol} could not be renewed")
-        except Exception:
-            for hub, request, _ in self._unanswered:
-                self._mail.post(hub, Failed(request.id, f"{self.symbol} could not commit"))
-            raise
         finally:
             self.is_running = False
             listener.cancel()
-            for hub, last_id in self._taken.items():
-                self._mail.post(hub, Goodbye(last_id))
+            self.desk.close()
             await asyncio.wait([listener])
             await self._mail.drain(timeout_s=1)
 
@@ -104,19 +101,15 @@ class BookConsumer(AsyncConsumer):
         for socket in ping.sockets:
             self._missed_pings.pop(socket, None)
         if self.is_running:
-            self._taken.setdefault(ping.sender, 0)
-            self._mail.post(ping.sender, Pong(self._feeds.positions(ping.sender, ping.keys)))
+            positions = self._feeds.positions(ping.sender, ping.keys)
+            last_id = ping.last_id if ping.term == self._term else 0
+            self._mail.post(ping.sender, Pong(positions, self.desk.settled(ping.sender, last_id)))
 
     def book_requests(self, message: dict[str, Any]) -> None:
         letter = messages.decode_requests(message["data"])
-        if letter.term != self._term:
-            return
-        for request in letter.items:
-            if len(self.waiting) < MAX_WAITING_REQUESTS:
-                self.waiting.append((letter.sender, request))
-            else:
-                self._mail.post(letter.sender, Failed(request.id, f"{self.symbol} is overloaded"))
-        self._wake.set()
+        if letter.term == self._term:
+            self.desk.receive(letter)
+            self._wake.set()
 
     def book_tick(self, message: object = None) -> None:
         self._alarm.on_celery()
@@ -129,12 +122,11 @@ class BookConsumer(AsyncConsumer):
     async def _listen(self) -> None:
         channel = messages.book_channel(self.symbol)
         while True:
+            message = await self._host.layer.receive(channel)
             try:
-                await self.dispatch(await self._host.layer.receive(channel))
-            except Exception as error:
-                logger.error("class=%s cannot take a message: %r", self.symbol, error)
-                self.stop()
-                return
+                await self.dispatch(message)
+            except Exception:
+                logger.exception("class=%s seq=%d ignored a message", self.symbol, self.state.seq)
 
     # Turns.
 
@@ -154,15 +146,17 @@ class BookConsumer(AsyncConsumer):
             await self._turn()
             now = time.monotonic()
             if self._feeds.has_news and now >= flush_at:
+                await asyncio.sleep(0)  # The answers go first.
+                now = time.monotonic()
                 self._feeds.flush()
                 # A whole chain's rows take a while; they must not crowd out the orders.
                 flush_at = now + max(FLUSH_EVERY_S, 5 * (time.monotonic() - now))
             if now >= age_at:
                 self._age()
                 age_at = now + 1
-            self._host.after_turn(self)
+            self.snapshotter.take_if_due()
             alarm.set(self.state.engine)
-            if self.waiting or self._has_outbox:
+            if self.desk.waiting or self._has_outbox:
                 await asyncio.sleep(0)
                 continue
             wait_s = min(alarm.wait_s(), (flush_at if self._feeds.has_news else age_at) - now)
@@ -181,7 +175,7 @@ class BookConsumer(AsyncConsumer):
             await self._commit_alone([Tick()])
         if self._has_outbox:
             await self._take_outbox()
-        if self.waiting:
+        if self.desk.waiting:
             await self._take_requests()
 
     async def _commit_alone(self, commands: list[AnyCommand]) -> None:
@@ -200,27 +194,20 @@ class BookConsumer(AsyncConsumer):
             await self._commit(batch)
 
     async def _take_requests(self) -> None:
-        batch, until = self._new_batch(), time.monotonic() + TURN_S
-        while self.waiting and time.monotonic() < until:
-            hub, request = self.waiting[0]
+        batch, desk, until = self._new_batch(), self.desk, time.monotonic() + TURN_S
+        while desk.waiting and time.monotonic() < until:
+            hub, request = desk.waiting[0]
+            if batch.entries and not isinstance(request, Submit):
+                break  # It needs committed state.
+            desk.take()
             if isinstance(request, Submit):
-                self._take()
                 await self._submit(batch, hub, request)
-            elif batch.entries:
-                break  # The rest need committed state.
             elif isinstance(request, Release):
-                self._take()
                 await self._release(batch, hub, request)
             else:
-                self._take()
                 reply = questions.answer(self.symbol, self.state, self._feeds, hub, request)
                 self._mail.post(hub, reply)
         await self._commit(batch)
-
-    def _take(self) -> None:
-        hub, request = self.waiting.popleft()
-        if hub:
-            self._taken[hub] = request.id
 
     async def _submit(self, batch: Batch, hub: str, request: Submit) -> None:
         try:
@@ -229,16 +216,16 @@ class BookConsumer(AsyncConsumer):
             self._mail.post(hub, Failed(request.id, str(error), invalid=True))
             return
         self.last_order_at = time.monotonic()
-        self._unanswered.append((hub, request, await self._run(batch, commands, request.socket)))
+        entries = self.desk.await_commit(hub, request)
+        entries += await self._run(batch, commands, request.socket)
 
     async def _release(self, batch: Batch, hub: str, request: Release) -> None:
+        self.desk.await_commit(hub, request)
         guards = self.state.guards
         if request.socket in guards.sockets:
             cancels = guards.cancels(request.socket, self.state.engine) if request.dropped else []
             await self._run(batch, cancels or [Tick()])
             batch.notes.released.append(request.socket)
-        if hub:
-            self._unanswered.append((hub, request, []))
 
     def _new_batch(self) -> Batch:
         return Batch(self.symbol, self.state, self.figures)
@@ -246,11 +233,10 @@ class BookConsumer(AsyncConsumer):
     async def _run(
         self, batch: Batch, commands: list[AnyCommand], socket: str | None = None
     ) -> list[Entry]:
-        if self._host.may_take_long(commands):
-            await self._host.extend_leases()
-        started = time.monotonic()
-        entries = await batch.run(commands, socket)
-        self.work_s += time.monotonic() - started
+        async with self._host.long_lease() if self._host.may_take_long(commands) else nullcontext():
+            started = time.thread_time()
+            entries = await batch.run(commands, socket)
+        self.snapshotter.work_s += time.thread_time() - started
         return entries
 
     async def _commit(self, batch: Batch) -> None:
@@ -261,12 +247,7 @@ class BookConsumer(AsyncConsumer):
             await self._host.store.commit(self.symbol, block, batch.outbox)
             self._host.stalls.note_wait(time.monotonic() - started)
             self.figures.commit_ms.add((time.monotonic() - started) * 1000)
-        for hub, request, entries in self._unanswered:
-            seqs, events = [one.seq for one in entries], [one.events for one in entries]
-            self._mail.post(
-                hub, Committed(request.id, seqs, wire.encode(events), block.notes.firms)
-            )
-        self._unanswered.clear()
+        self.desk.answer(block.notes.firms)
         if block.entries:
             self._note_lateness(block.entries[-1].command)
             self.state.note(block)
@@ -276,14 +257,11 @@ class BookConsumer(AsyncConsumer):
 
     def _note_lateness(self, last: AnyCommand) -> None:
         """From a deadline until what it caused is durable."""
-        alarm, figures = self._alarm, self.figures
-        if alarm.deadline_ms and alarm.deadline_ms <= (last.at_ms or 0):
-            if isinstance(last, Recover):
-                return
-            timings = (
-                figures.auction_lateness_ms if alarm.is_for_auction else figures.timer_lateness_ms
-            )
-            timings.add(time.time() * 1000 - alarm.deadline_ms)
+        deadline_ms, figures = self._alarm.deadline_ms, self.figures
+        if deadline_ms and deadline_ms <= (last.at_ms or 0) and not isinstance(last, Recover):
+            is_auction = self._alarm.is_for_auction
+            timings = figures.auction_lateness_ms if is_auction else figures.timer_lateness_ms
+            timings.add(time.time() * 1000 - deadline_ms)
 
     def _age(self) -> None:
         """Counting turns, not seconds, blames nobody for the book's own delays."""
@@ -292,4 +270,4 @@ class BookConsumer(AsyncConsumer):
         self._missed_pings = missed
         for socket, count in missed.items():
             if count > MISSED_PINGS:
-                self.waiting.append(("", Release(0, socket, dropped=True)))
+                self.desk.waiting.append((NOBODY, Release(0, socket, dropped=True)))

@@ -5,6 +5,7 @@ Market data is conflated: however busy a series, it costs one row each ``FLUSH_E
 """
 
 import secrets
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
@@ -60,6 +61,10 @@ class Feed:
         self.run = secrets.randbits(31) + 1
         self.seq = 0
         self.hubs: dict[str, int] = {}  # Each listening process, and the pings it has missed.
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop what is remembered of the updates sent."""
 
     def snapshot(self, state: BookState) -> Any:
         raise NotImplementedError
@@ -115,11 +120,14 @@ class ParFeed(WholeFeed):
 
 class TopFeed(Feed):
     upset_by = (Listed, Delisted)
-    _rows: dict[str, bytes]
+
+    def forget(self) -> None:
+        self._rows: dict[str, bytes] = {}
 
     def snapshot(self, state: BookState) -> list[Raw]:
+        if self._rows:
+            return list(map(Raw, self._rows.values()))
         topic, engine = self.topic, state.engine
-        self._rows = {}
         symbols = [topic.series] if topic.series else views.symbols(engine, topic.expiry)
         return self._changed_rows(state, symbols)
 
@@ -217,10 +225,11 @@ class Feeds:
             feed.run, feed.seq = 0, state.firm_seqs.get(topic.efid, 0)
         else:
             self.flush()
+        started_s = time.thread_time()
         frame = frames.snapshot(topic, feed.seq, feed.snapshot(state)) if request.snapshot else b""
         (self._firms if topic.efid else self._market)[topic.key] = feed
         feed.hubs[hub] = 0
-        return Subscribed(request.id, feed.run, feed.seq, frame)
+        return Subscribed(request.id, feed.run, feed.seq, frame, time.thread_time() - started_s)
 
     def positions(self, hub: str, keys: list[str]) -> dict[str, tuple[int, int]]:
         """Where those streams stand. Asking keeps them alive."""
@@ -272,6 +281,7 @@ class Feeds:
             news.changed_by_expiry[_expiry(series)].append(series)
         for feed in self._market.values():
             if not news.kinds.isdisjoint(feed.upset_by):
+                feed.forget()
                 feed.seq += 1
                 self._send(feed, frames.snapshot(feed.topic, feed.seq, feed.snapshot(state)), True)
             elif (data := feed.update(state, news)) is not None:

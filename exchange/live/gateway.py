@@ -8,11 +8,13 @@ import msgspec
 from django.db import transaction
 
 from exchange.engine import wire
-from exchange.engine.commands import AnyCommand
-from exchange.engine.events import AnyEvent
+from exchange.engine.commands import AnyCommand, NewOrder
+from exchange.engine.events import AnyEvent, Rejected
 from exchange.engine.settings import SettingsError
+from exchange.engine.symbols import parse_symbol
 from exchange.live import hub, messages
-from exchange.live.journal import Answer, Entry
+from exchange.live.clock import now_ms
+from exchange.live.journal import SET_ASIDE, Answer, Entry
 from exchange.live.link import next_id
 from exchange.live.messages import Ask, Committed, Failed, Reply, Submit, Told, Unavailable
 
@@ -44,6 +46,19 @@ async def ask(symbol: str, view: str, **arguments: Any) -> Any:
 def ask_sync(symbol: str, view: str, **arguments: Any) -> Any:
     reply = hub.call_sync(_asker(symbol, view, arguments))
     return msgspec.json.decode(expect(Told, reply).value)
+
+
+def unlisted(command: AnyCommand, series: str) -> Answer:
+    """The answer to a command that has no book to go to, because no class lists its series."""
+    try:
+        parse_symbol(series)
+        cause = f"no class lists the series {series}"
+    except ValueError as error:
+        cause = str(error)
+    subject = "Order" if isinstance(command, NewOrder) else "Command"
+    efid, order_id = getattr(command, "efid", None), getattr(command, "id", None)
+    rejection = Rejected(now_ms(), "unknown_series", f"{subject} rejected: {cause}", efid, order_id)
+    return Answer("", [Entry(SET_ASIDE, command, [rejection])])
 
 
 def ready_sync() -> bool:

@@ -5,14 +5,14 @@ import contextlib
 import logging
 import time
 from collections import Counter
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Any
 
 from channels.layers import get_channel_layer
 from django.conf import settings
 
 from exchange.engine import commands
-from exchange.live import placement, replay, snapshots
+from exchange.live import placement, replay
 from exchange.live.book import BookConsumer
 from exchange.live.clock import now_ms
 from exchange.live.recorder import Recorder
@@ -28,10 +28,6 @@ LEASE_MS = 2_500
 LONG_LEASE_MS = 20_000
 UNCLAIMED_S = 1.0
 QUIET_S = 2.0
-
-# A snapshot is due when replaying what came after the last would take about a second.
-SNAPSHOT_AFTER_S = 0.5
-SNAPSHOT_AFTER_ENTRIES = 50_000
 
 _CLASS_WIDE = frozenset(
     {
@@ -50,16 +46,15 @@ logger = logging.getLogger(__name__)
 
 
 class Host:
-    def __init__(self, standby: bool) -> None:
+    def __init__(self, recorder: Recorder, standby: bool) -> None:
         self.layer = get_channel_layer()
         self.store = Store(standby)
         self.wake_ups = WakeUps()
-        self.recorder = Recorder()
+        self.recorder = recorder
         self.stalls = Stalls()
         self.books: dict[str, BookConsumer] = {}
         self._tenures: dict[str, asyncio.Task[None]] = {}
-        self._snapshots: dict[str, asyncio.Task[None]] = {}
-        self._snapshot_seqs: dict[str, int] = {}
+        self._long_jobs = 0
         self._failures: Counter[str] = Counter()
         self._errors: dict[str, str] = {}
         self._free_since: dict[str, float] = {}
@@ -77,36 +72,19 @@ class Host:
         is_watched = self._survey is None or len(self._survey.processes) > 1
         return is_watched and not _CLASS_WIDE.isdisjoint(map(type, batch))
 
-    async def extend_leases(self) -> None:
-        await self._beat(LONG_LEASE_MS)
-
-    def after_turn(self, book: BookConsumer) -> None:
-        symbol, seq = book.symbol, book.state.seq
-        unsaved = seq - self._snapshot_seqs[symbol]
-        is_due = book.work_s > SNAPSHOT_AFTER_S or unsaved >= SNAPSHOT_AFTER_ENTRIES
-        if is_due and unsaved and symbol not in self._snapshots:
-            book.work_s, self._snapshot_seqs[symbol] = 0.0, seq
-            try:
-                collect = snapshots.dump_in_child(book.state)
-            except OSError as error:
-                logger.error("class=%s seq=%d no snapshot was taken: %r", symbol, seq, error)
-            else:
-                self._snapshots[symbol] = asyncio.create_task(self._save(symbol, seq, collect))
-
-    async def _save(self, symbol: str, seq: int, collect: Any) -> None:
-        started = time.monotonic()
+    @contextlib.asynccontextmanager
+    async def long_lease(self) -> AsyncIterator[None]:
+        self._long_jobs += 1
         try:
-            await in_thread(lambda: snapshots.save(symbol, seq, collect()))
-        except Exception as error:
-            logger.error("class=%s seq=%d no snapshot was taken: %r", symbol, seq, error)
-        # However large the book, snapshots get a fifth of a core at most.
-        await asyncio.sleep(4 * (time.monotonic() - started))
-        del self._snapshots[symbol]
+            await self._beat()
+            yield
+        finally:
+            self._long_jobs -= 1
 
     def _is_settled(self, symbol: str) -> bool:
         return symbol in self._errors or (symbol in self.books and self.books[symbol].is_running)
 
-    async def _repeat(self, period_s: float, work: Any) -> None:
+    async def _repeat(self, period_s: float, work: Callable[[], Awaitable[None]]) -> None:
         is_failing = False
         while True:
             try:
@@ -118,16 +96,15 @@ class Host:
                 is_failing = True
             await asyncio.sleep(period_s)
 
-    async def _beat(self, lease_ms: int = LEASE_MS) -> None:
-        if any(not self._is_settled(symbol) for symbol in self._tenures):
-            lease_ms = LONG_LEASE_MS
+    async def _beat(self) -> None:
+        lease_ms = LONG_LEASE_MS if self._long_jobs else LEASE_MS
         reports: dict[str, Any] = {one: {"error": error} for one, error in self._errors.items()}
         running = {symbol: book for symbol, book in self.books.items() if book.is_running}
         for symbol, book in running.items():
             reports[symbol] = book.figures.report() | {
                 "seq": book.state.seq,
-                "snapshot_seq": self._snapshot_seqs[symbol],
-                "queue": len(book.waiting),
+                "snapshot_seq": book.snapshotter.seq,
+                "queue": len(book.desk.waiting),
             }
         held: set[str] = set()
         try:
@@ -137,6 +114,7 @@ class Host:
                 running[symbol].abandon()
 
     async def _look(self) -> None:
+        held = set(self._tenures)  # One that ends during the survey may still show as ours.
         survey = await in_thread(placement.survey)
         if self._is_stopping:
             return
@@ -151,7 +129,7 @@ class Host:
         for symbol, owner in survey.owners.items():
             is_unclaimed = now - self._free_since.get(symbol, now) > UNCLAIMED_S
             is_mine = PROCESS_NAME in (owner, plan.get(symbol))
-            if symbol not in self._tenures and (is_mine or is_unclaimed):
+            if symbol not in held and (is_mine or is_unclaimed):
                 self._tenures[symbol] = asyncio.create_task(self._hold(symbol))
         for symbol in survey.outbox & self.books.keys():
             self.books[symbol].book_outbox()
@@ -188,12 +166,12 @@ class Host:
             del self._tenures[symbol]
 
     async def _run_book(self, symbol: str, tenure: Tenure) -> None:
-        await self.extend_leases()
-        state, self._snapshot_seqs[symbol] = await in_thread(replay.recover, symbol)
+        async with self.long_lease():
+            state, snapshot_seq = await in_thread(replay.recover, symbol)
         outage_ms = now_ms() - max(tenure.last_alive_ms, state.engine.now_ms)
         was_out = state.seq > 0 and outage_ms > settings.OUTAGE_MS
         after = f" after an outage of {outage_ms / 1000:.1f} s" if was_out else ""
-        book = self.books[symbol] = BookConsumer(self, symbol, tenure.term, state)
+        book = self.books[symbol] = BookConsumer(self, symbol, tenure.term, state, snapshot_seq)
 
         def on_open() -> None:
             logger.info("class=%s seq=%d running%s", symbol, state.seq, after)
@@ -203,17 +181,15 @@ class Host:
         if self._is_stopping:
             book.stop()
         await book.run(was_out, on_open)
-        if state.seq > self._snapshot_seqs[symbol]:
-            # With nothing to replay, the next release cannot replay it differently.
-            await self.extend_leases()
-            await in_thread(lambda: snapshots.save(symbol, state.seq, state.dump()))
+        async with self.long_lease():
+            await book.snapshotter.take_last()
         logger.info("class=%s seq=%d stopped", symbol, state.seq)
 
 
 @contextlib.asynccontextmanager
-async def running(standby: bool = False) -> AsyncIterator[Host]:
+async def running(recorder: Recorder, standby: bool = False) -> AsyncIterator[Host]:
     """Run books until the block ends; then each finishes its turn and saves a snapshot."""
-    host = Host(standby)
+    host = Host(recorder, standby)
     await host._beat()
     chores = [
         asyncio.create_task(host._repeat(BEAT_EVERY_S, host._beat)),
@@ -228,7 +204,7 @@ async def running(standby: bool = False) -> AsyncIterator[Host]:
             book.stop()
         if host._tenures:
             await asyncio.wait(host._tenures.values(), timeout=30)
-        for task in (*chores, *host._snapshots.values()):
+        for task in chores:
             task.cancel()
         await host.store.close()
         await asyncio.to_thread(host.recorder.stop)

@@ -5,6 +5,7 @@ or, in a process that has none (a Celery worker), one that is started here.
 """
 
 import asyncio
+import concurrent.futures
 import contextlib
 import logging
 import threading
@@ -133,10 +134,10 @@ def call_sync(work: Callable[[Hub], Coroutine[Any, Any, T]]) -> T:
     hub = current()
     future = asyncio.run_coroutine_threadsafe(work(hub), hub.loop)
     # A thread that waited for ever on a loop that has stopped would keep the process alive.
-    while _hub is hub or future.done():
-        with contextlib.suppress(TimeoutError):
-            return future.result(timeout=0.5)
-    raise Unavailable("The exchange is shutting down")
+    while not concurrent.futures.wait([future], timeout=0.5).done:
+        if _hub is not hub:
+            raise Unavailable("The exchange is shutting down")
+    return future.result()
 
 
 def tell(work: Callable[[Hub], Coroutine[Any, Any, Any]]) -> None:

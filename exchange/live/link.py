@@ -49,7 +49,7 @@ class Link:
         self._channel = messages.book_channel(symbol)
         self._reply_to = reply_to
         self._loop = asyncio.get_running_loop()
-        self._term = 0
+        self._term = self._last_sent = 0
         self._heard = self._pinged = self._used = -IDLE_S
         self._unsent: list[Request] = []
         self._open: dict[int, tuple[Request, asyncio.Future[Reply], float]] = {}
@@ -84,7 +84,7 @@ class Link:
             return  # A book that was frozen, and has not yet noticed its successor.
         if post.term != self._term:
             self._fail(self._sent(), f"The book of {self.symbol} restarted before it answered")
-            self._term = post.term
+            self._term, self._last_sent = post.term, 0
         self._heard = time.monotonic()
         for item in post.items:
             if isinstance(item, Update):
@@ -95,13 +95,15 @@ class Link:
             elif isinstance(item, Goodbye):
                 unrun = [self._open[sent][0] for sent in self._sent() if sent > item.last_id]
                 self._unsent[:0] = unrun
-                self._heard = -IDLE_S
+                self._heard, self._last_sent = -IDLE_S, 0
             elif (entry := self._open.pop(item.id, None)) and not entry[1].done():
                 entry[1].set_result(item)
         if self._unsent:
             self._wake.set()
 
     def _on_pong(self, pong: Pong) -> None:
+        lost = [sent for sent in self._sent() if sent <= pong.settled_id]
+        self._fail(lost, f"A message to or from the book of {self.symbol} was lost")
         for key, listeners in tuple(self.listeners.items()):
             for listener in tuple(listeners):
                 listener.on_position(pong.positions.get(key))
@@ -129,6 +131,7 @@ class Link:
             self._wake.clear()
             if self._unsent and self._is_fresh():
                 batch, self._unsent = self._unsent, []
+                self._last_sent = batch[-1].id
                 body = Requests(self._reply_to, self._term, batch)
                 if not await self._send("book.requests", body):
                     lost = [request.id for request in batch]
@@ -149,7 +152,13 @@ class Link:
 
     async def _ping(self) -> None:
         self._pinged = now = time.monotonic()
-        ping = Ping(self._reply_to, list(self.listeners), list(self.guarded_sockets))
+        ping = Ping(
+            self._reply_to,
+            list(self.listeners),
+            list(self.guarded_sockets),
+            self._term,
+            self._last_sent,
+        )
         await self._send("book.ping", ping)
         overdue = [key for key, entry in self._open.items() if now - entry[2] > WAIT_FOR_REPLY_S]
         self._fail(overdue, f"The book of {self.symbol} did not answer in time")

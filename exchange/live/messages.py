@@ -79,6 +79,8 @@ class Ping(Struct):
     sender: str
     keys: list[str]
     sockets: list[str]
+    term: int
+    last_id: int  # The last request sent ahead of this, to the book of that term.
 
 
 # From a book.
@@ -101,6 +103,7 @@ class Subscribed(_Item):
     run: int  # Numbers of different runs of a feed cannot be compared.
     seq: int
     frame: bytes
+    cost_s: float  # Of the book's time.
 
 
 class Failed(_Item):
@@ -122,6 +125,7 @@ class Update(_Item):
 
 class Pong(_Item):
     positions: dict[str, tuple[int, int]]  # The run and seq of each stream asked after.
+    settled_id: int  # Any request up to this one that has had no reply will never get one.
 
 
 class Goodbye(_Item):

@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 
 from exchange.live import health
 
+prometheus_client.disable_created_metrics()
 _registry = CollectorRegistry()
 
 sockets = Gauge("strikebook_sockets", "WebSockets open in this process", registry=_registry)

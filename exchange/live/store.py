@@ -160,6 +160,7 @@ def _use_own_connection() -> None:
         own.settings_dict["OPTIONS"] |= {
             "pool": False,
             "application_name": LEASE_SESSION.format(PROCESS_NAME),
+            "prepare_threshold": 2,
             "server_side_binding": True,
             "tcp_user_timeout": 5_000,
         }

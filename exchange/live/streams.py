@@ -39,6 +39,7 @@ class Subscription:
 
     def __init__(self, topic: Topic, reader: Reader) -> None:
         self.topic = topic
+        self.cost_s = 0.0  # What its last snapshot took of the book's time.
         self._reader = reader
         self._link = hub.current().link(topic.symbol)
         self._position = (-1, -1)
@@ -58,7 +59,7 @@ class Subscription:
                     self._position = (0, seq)
                     return [frames.resumed(self.topic, from_seq), *missed]
         reply = await self._ask(snapshot=True)
-        self._position = (reply.run, reply.seq)
+        self._position, self.cost_s = (reply.run, reply.seq), reply.cost_s
         return [reply.frame]
 
     def begin(self, fetched: list[bytes]) -> None:

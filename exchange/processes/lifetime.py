@@ -6,6 +6,8 @@ import logging
 import os
 import signal
 import sys
+import threading
+import time
 from collections.abc import Callable, Coroutine
 from typing import Any, NoReturn
 
@@ -17,6 +19,8 @@ from django.core.management import CommandError
 from exchange import deployment
 from exchange.live.store import PROCESS_NAME
 from exchange.live.threads import release_connection
+
+_WEIGH_EVERY_S = 30
 
 
 def prepare() -> None:
@@ -70,7 +74,19 @@ def tune() -> None:
     # A thread that wants the interpreter waits this long for a busy one to give it up.
     sys.setswitchinterval(0.0005)
     gc.freeze()
-    gc.set_threshold(20_000, 20, 50)
+    # Small young generations are quick to collect. A full collection visits every resting order.
+    gc.set_threshold(1_500, 1, 2**30)
+    threading.Thread(target=_collect_when_doubled, name="garbage", daemon=True).start()
+
+
+def _collect_when_doubled() -> None:
+    lowest = sys.getallocatedblocks()
+    while True:
+        time.sleep(_WEIGH_EVERY_S)
+        lowest = min(lowest, blocks := sys.getallocatedblocks())
+        if blocks > 2 * lowest:
+            gc.collect()
+            lowest = sys.getallocatedblocks()
 
 
 def _exit(status: int) -> NoReturn:

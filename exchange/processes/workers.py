@@ -21,7 +21,9 @@ def start_threads() -> None:
 
 
 def run_worker(queue: str) -> None:
-    _worker(app.Worker, queue, quiet=True).start()
+    # A worker that hoarded long jobs would leave the others idle.
+    prefetch = 1 if queue == LONG_JOBS else 0
+    _worker(app.Worker, queue, quiet=True, prefetch_multiplier=prefetch).start()
 
 
 def run_beat() -> None:

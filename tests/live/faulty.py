@@ -17,6 +17,8 @@ DOOMED_EFID = "DOOMED"
 """The timer of this firm's order ``walker`` raises."""
 LOSSY_CLASS = "LOSSY"
 """The channel layer loses every third update of this class's streams."""
+UNANSWERED_ID = "unanswered"
+"""It loses the answer that accepts an order with this id."""
 CHANGED_CLASS = "LATER"
 """With LATER_RELEASE in the environment, this class's trades come out differently."""
 BACKLOG_BYTES = 200_000
@@ -40,13 +42,16 @@ def break_engine():
     Engine.apply = apply
 
 
-def lose_updates():
+def lose_messages():
     from exchange.live.mail import Mail
-    from exchange.live.messages import Update
+    from exchange.live.messages import Committed, Update
 
     real = Mail.post
 
     def post(mail, hub, item):
+        events = item.events.decode() if isinstance(item, Committed) else ""
+        if UNANSWERED_ID in events and "accepted" in events:
+            return
         if not (isinstance(item, Update) and LOSSY_CLASS in item.key and item.seq % 3 == 0):
             real(mail, hub, item)
 
@@ -56,6 +61,6 @@ def lose_updates():
 if __name__ == "__main__":
     django.setup()
     break_engine()
-    lose_updates()
+    lose_messages()
     limits.MAX_BACKLOG_BYTES = BACKLOG_BYTES
     cli.main()

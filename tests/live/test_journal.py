@@ -6,7 +6,7 @@ from msgspec import structs
 
 from exchange.engine import snapshot, views
 from exchange.engine.commands import CompelOpen, Configure, ListSeries, NewOrder, SetSession
-from exchange.live import journal, replay, snapshots
+from exchange.live import forks, journal, replay, snapshots
 from exchange.live.journal import Block, Entry, JournalDamaged, Notes
 from exchange.live.state import BookState
 from exchange.models import JournalBlock, Snapshot
@@ -38,7 +38,7 @@ def state():
     state = BookState()
     write(state, Configure(symbol="XYZ"), ListSeries([SERIES]), SetSession("rth"), CompelOpen())
     write(state, bid(5), bid(6), bid(7))
-    snapshots.save("XYZ", 7, snapshots.dump_in_child(state)())
+    snapshots.save("XYZ", 7, forks.in_child(state.dump)())
     write(state, bid(8), bid(9))
     return state
 
@@ -91,6 +91,19 @@ def test_a_snapshot_that_cannot_be_read_is_passed_over(state, change):
     recovered, snapshot_seq = replay.recover("XYZ")
     assert snapshot_seq == 0
     assert snapshot.digest(recovered.engine) == snapshot.digest(state.engine)
+
+
+def test_snapshots_are_thinned_until_the_journal_between_them_outweighs_them(state):
+    for _ in range(3):
+        write(state, bid(state.seq + 1))
+        snapshots.save("XYZ", state.seq, bytes(100_000))
+        snapshots.thin_out("XYZ")
+    assert [one.seq for one in Snapshot.objects.order_by("seq")] == [7, 11, 12]
+    for _ in range(3):
+        write(state, bid(state.seq + 1))
+        snapshots.save("XYZ", state.seq, bytes(1))
+        snapshots.thin_out("XYZ")
+    assert [one.seq for one in Snapshot.objects.order_by("seq")] == [7, 13, 14, 15]
 
 
 def test_a_reworded_message_is_no_difference_but_another_code_is(state):

@@ -196,6 +196,15 @@ def test_a_failed_commit_is_never_acknowledged_or_published(own_server):
     assert [one["id"] for one in commands_of(server, market.symbol, "order")].count(buy["id"]) == 1
 
 
+def test_an_order_whose_answer_was_lost_can_be_sent_again(own_server):
+    market, trader = own_server.new_class(), own_server.user()
+    bid = order(trader.efid, market.series[0], "buy", 1, "1.00", id=faulty.UNANSWERED_ID)
+    with trader.socket() as socket:
+        lost = socket.request(bid)
+        assert (lost["code"], "was lost" in lost["message"]) == ("unavailable", True)
+        assert [event["type"] for event in socket.events(bid)] == ["order_state"]
+
+
 def test_a_command_that_raises_is_set_aside_and_its_neighbours_stand(own_server):
     market, trader = own_server.new_class(), own_server.user()
     series = market.series[0]

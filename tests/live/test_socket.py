@@ -105,6 +105,19 @@ def test_staff_change_the_saved_class_through_the_socket_but_cannot_send_recover
     assert refused["code"] == "forbidden"
 
 
+def test_a_frame_that_begins_by_naming_a_class_makes_it_like_a_scenario_file(server):
+    series = "PIPED280115C00100000"
+    with server.staff.socket() as socket:
+        events = socket.events(
+            {"type": "configure", "symbol": "piped"},
+            {"type": "list_series", "series": [series]},
+            {"type": "session", "state": "rth"},
+            {"type": "compel_open"},
+            order("ANY", series, "buy", 1, "1.00"),
+        )
+    assert (events[-1]["type"], events[-1]["class"]) == ("rested", "PIPED")
+
+
 def test_a_cookie_needs_this_sites_origin_and_a_token_needs_none(server):
     trader = server.user()
     cookie = {"Cookie": f"sessionid={trader.session_cookie}"}

@@ -20,6 +20,7 @@ from exchange.api.socket.orders import Orders
 from exchange.api.socket.output import Output
 from exchange.api.socket.requests import CancelOnDisconnect, Subscribe, Unsubscribe
 from exchange.engine import wire
+from exchange.engine.commands import AnyCommand
 from exchange.live.messages import Topic
 from exchange.live.rights import NOBODY
 from exchange.live.streams import Subscription
@@ -30,6 +31,9 @@ REVOKED = 4401
 # Past this much unanswered input the socket is not read, so one client cannot fill a book's queue.
 MAX_UNANSWERED_BYTES = 256 * 1024
 _SMALLEST_FRAME_BYTES = 512
+_CHEAP_FRAME_BYTES = 4_096
+# A snapshot counts as this many more subscriptions for each second that it takes of the book.
+_SUBSCRIPTIONS_A_BOOK_SECOND = 4 * limits.SUBSCRIPTIONS_PER_SECOND
 _STATUSES = {credentials.UNAUTHENTICATED: 401, "forbidden": 403, "not_found": 404, "too_many": 429}
 
 Finish = Callable[[], Awaitable[bytes | None]]
@@ -79,8 +83,9 @@ class SocketConsumer(AsyncConsumer):
         return True
 
     async def _serve(self, receive: Any) -> None:
-        jobs = (self._read(receive), self._reply(), self._output.run(), self._is_revoked.wait())
-        tasks = [asyncio.create_task(job) for job in jobs]
+        jobs = (self._read(receive), self._reply(), self._output.run())
+        endings = (self._is_revoked.wait(), self._output.until_stalled())
+        tasks = [asyncio.create_task(job) for job in (*jobs, *endings)]
         try:
             await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         finally:
@@ -101,21 +106,16 @@ class SocketConsumer(AsyncConsumer):
     async def _read(self, receive: Any) -> None:
         while (message := await receive())["type"] == "websocket.receive":
             frame = message.get("bytes") or (message.get("text") or "").encode()
-            started_s, pause_s = time.thread_time(), 0.0
             try:
                 finish = await self._start(frame)
             except Exception as error:
                 finish = partial(_just, error_frame(error))
-                pause_s = time.thread_time() - started_s
             size = max(len(frame), _SMALLEST_FRAME_BYTES)
             self._unanswered.put_nowait((finish, size))
             self._unanswered_bytes += size
             while self._unanswered_bytes > MAX_UNANSWERED_BYTES:
                 self._has_room.clear()
                 await self._has_room.wait()
-            if pause_s > 0.005:
-                # Frames that are costly to refuse get only a share of the process.
-                await asyncio.sleep(min(4 * pause_s, 2))
 
     async def _reply(self) -> None:
         while True:
@@ -129,11 +129,7 @@ class SocketConsumer(AsyncConsumer):
             self._has_room.set()
 
     async def _start(self, frame: bytes) -> Finish:
-        is_large = len(frame) > MAX_UNANSWERED_BYTES
-        request = (
-            await asyncio.to_thread(requests.read, frame) if is_large else requests.read(frame)
-        )
-        rights = self.rights
+        request, rights = await _parse(frame), self.rights
         if isinstance(request, list):
             rights.check(request)
             limits.admit(request, rights.username, limits.user_frames)
@@ -159,6 +155,9 @@ class SocketConsumer(AsyncConsumer):
             subscription.close()
             raise
         self._subscriptions[topic.key] = subscription
+        cost = int(subscription.cost_s * _SUBSCRIPTIONS_A_BOOK_SECOND)
+        with contextlib.suppress(limits.OverRate):
+            limits.user_subscriptions.spend({self.rights.username: cost})
 
     async def _unsubscribe(self, key: str) -> bytes:
         if subscription := self._subscriptions.pop(key, None):
@@ -171,6 +170,19 @@ class SocketConsumer(AsyncConsumer):
         else:
             await self._orders.unguard()
         return partial(_just, wire.encode(request))
+
+
+async def _parse(frame: bytes) -> requests.Request | list[AnyCommand]:
+    started_s = time.monotonic()
+    try:
+        if len(frame) > MAX_UNANSWERED_BYTES:
+            return await asyncio.to_thread(requests.read, frame)
+        return requests.read(frame)
+    except (wire.Malformed, Refused):
+        # No rate counts a frame that cannot be read, so one that is costly to refuse pays in time.
+        if len(frame) > _CHEAP_FRAME_BYTES:
+            await asyncio.sleep(min(4 * (time.monotonic() - started_s), 2))
+        raise
 
 
 async def _just(reply: bytes) -> bytes:

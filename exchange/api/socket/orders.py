@@ -6,15 +6,12 @@ import secrets
 from collections.abc import Awaitable, Callable
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
 from exchange.api.socket import routes
 from exchange.engine import wire
 from exchange.engine.commands import AnyCommand
-from exchange.engine.events import Rejected
-from exchange.live import audience, configuration_commands, gateway, hub, journal, metrics
-from exchange.live.clock import now_ms
-from exchange.live.journal import Answer, Entry
+from exchange.live import audience, configuration_commands, gateway, hub, metrics
+from exchange.live.journal import Answer
 from exchange.live.link import next_id
 from exchange.live.messages import Committed, Release, Reply, Unavailable
 from exchange.live.rights import Rights
@@ -40,7 +37,7 @@ class Orders:
         for symbol, pairs in groupby(zip(symbols, commands, strict=True), itemgetter(0)):
             run = [command for _, command in pairs]
             if symbol is None:
-                parts.append(Answer("", [_unlisted(command) for command in run]))
+                parts += [gateway.unlisted(one, routes.named_series(one)[0]) for one in run]
             elif configuration_commands.SAVED.isdisjoint(map(type, run)):
                 parts.append((symbol, run, self._send(symbol, run)))
             else:
@@ -92,15 +89,3 @@ def _unwatched(reply: asyncio.Future[Reply]) -> asyncio.Future[Reply]:
     """A socket may close before its replies come; their failure is then nobody's news."""
     reply.add_done_callback(lambda done: done.cancelled() or done.exception())
     return reply
-
-
-def _unlisted(command: Any) -> Entry:
-    series = routes.named_series(command)[0]
-    rejection = Rejected(
-        now_ms(),
-        "unknown_series",
-        f"Rejected: the series {series} is not listed",
-        efid=getattr(command, "efid", None),
-        id=getattr(command, "id", None),
-    )
-    return Entry(journal.SET_ASIDE, command, [rejection])

@@ -11,7 +11,7 @@ class Output:
     def __init__(self, send_text: Callable[[str], Awaitable[None]]) -> None:
         self._send_text = send_text
         self._frames: deque[bytes] = deque()
-        self._size = 0
+        self._size = self._written = 0
         self._has_frames = asyncio.Event()
         self._sending = asyncio.Lock()
 
@@ -34,12 +34,21 @@ class Output:
                 frame = self._frames.popleft()
                 await self._send_text(frame.decode())
                 self._size -= len(frame)
+                self._written += 1
 
     async def run(self) -> None:
         while True:
             await self._has_frames.wait()
             self._has_frames.clear()
             await self.flush()
+
+    async def until_stalled(self) -> None:
+        """Return when the client has had something to read for a long while, and has not."""
+        while True:
+            waiting_after = self._written if self._size else None
+            await asyncio.sleep(limits.MAX_STALL_SECONDS)
+            if self._written == waiting_after:
+                return
 
     def _add(self, frame: bytes) -> None:
         self._frames.append(frame)

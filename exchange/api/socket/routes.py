@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exchange.api.socket.errors import Refused
-from exchange.engine.commands import AnyCommand, Configure, Quote
+from exchange.engine.commands import AnyCommand, Configure, ListSeries, Quote
 from exchange.engine.symbols import compact
 from exchange.engine.wire import Malformed
 from exchange.live.threads import in_thread
@@ -36,12 +36,16 @@ async def class_of_series(series: str) -> str | None:
 async def classes_of(commands: Sequence[AnyCommand]) -> list[str | None]:
     """A class for each command; None for one whose series no class lists."""
     found: list[str | None] = []
+    # Like a scenario file, a frame may begin by naming its class, which need not exist yet.
+    first = commands[0] if commands else None
+    named = first.symbol.upper() if type(first) is Configure and type(first.symbol) is str else None
     command: Any
     for command in commands:
-        if command.option_class is not None:
-            found.append(await find_class(command.option_class))
-        elif type(command) is Configure and isinstance(command.symbol, str):
-            found.append(await find_class(command.symbol))
+        given = command.option_class
+        if named and (given is None or given.upper() == named):
+            found.append(named)
+        elif given is not None:
+            found.append(await find_class(given))
         else:
             series = getattr(command, "series", None)
             found.append(_class_of.get(series) if type(series) is str else None)
@@ -63,9 +67,9 @@ async def refresh() -> None:
 def named_series(command: Any) -> list[str]:
     series = [one.series for one in command.quotes] if type(command) is Quote else None
     series = series or getattr(command, "series", None)
-    if not series:
+    if not series or type(command) is ListSeries:
         kind = command.__struct_config__.tag
-        raise Malformed(f"a `{kind}` that names no series must name its `class`")
+        raise Malformed(f"the field `class` is missing: this `{kind}` names no listed series")
     return [series] if isinstance(series, str) else series
 
 

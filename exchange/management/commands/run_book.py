@@ -5,7 +5,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 
+from exchange import native
 from exchange.live import host
+from exchange.live.recorder import Recorder, fork_writer
 from exchange.live.store import PROCESS_NAME
 from exchange.processes import lifetime
 
@@ -20,12 +22,15 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
+        write_records = fork_writer()
         lifetime.prepare_scaled()
 
         async def main(stop: asyncio.Event) -> None:
-            async with host.running(options["standby"]):
+            async with host.running(Recorder(write_records), options["standby"]):
                 role = "Standing by" if options["standby"] else "Running books"
                 self.stdout.write(f"{role} as {PROCESS_NAME}")
+                if notice := native.notice():
+                    self.stdout.write(notice)
                 self.stdout.flush()
                 await stop.wait()
 

@@ -9,8 +9,10 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
+from exchange import native
 from exchange.demo import service as demos
 from exchange.live import host, store
+from exchange.live.recorder import Recorder
 from exchange.live.threads import in_thread, release_connection
 from exchange.processes import lifetime, web, workers
 
@@ -36,7 +38,7 @@ class Command(BaseCommand):
             config = web.load()
 
             async def main(stop: asyncio.Event) -> None:
-                async with host.running() as books:
+                async with host.running(Recorder()) as books:
                     await books.settle()
                     async with web.running(config, listener):
                         workers.start_threads()
@@ -65,6 +67,8 @@ class Command(BaseCommand):
         store_name = "PostgreSQL and Redis" if settings.SCALED else settings.DATA_DIR
         self.stdout.write(f"Strikebook is running at {address}")
         self.stdout.write(f"Its data is in {store_name}. Press Ctrl-C to stop.")
+        if notice := native.notice():
+            self.stdout.write(notice)
         if demo:
             self.stdout.write(f"\n{demo.banner()}")
         self.stdout.flush()
