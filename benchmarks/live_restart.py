@@ -2,18 +2,19 @@
 
 On PostgreSQL and Redis. A trading day is orders and cancels over a book of constant size. The book
 process is killed at the end of the first day, and again at the end of the tenth. The time runs from
-starting a new process until it has answered an order. The work is one restart in both cases, so the
-figure is the plain ratio of the times.
+starting a new process until it has recovered, committed and logged that it is running; it must then
+take an order. The work is one restart in both cases, so the figure is the plain ratio of the times.
 
 Left out: a standby, which has Python and Django loaded already; that is much of this time. A longer
 single day, which does cost more, since a book remembers the day's client ids. The time also varies
 with how long ago the last snapshot happened to be taken.
 """
 
+import re
 import time
 
 from benchmarks.figures import Figure
-from benchmarks.live_client import Client, flat_out
+from benchmarks.live_client import TIMEOUT_S, flat_out
 from benchmarks.live_flow import (
     FRAME,
     Flow,
@@ -23,6 +24,7 @@ from benchmarks.live_flow import (
     wait_for_records,
 )
 from tests.support.server import Server
+from tests.support.services import wait_for
 
 NEW_DAY = (
     {"type": "session", "state": "closed"},
@@ -43,8 +45,7 @@ def run(quick: bool) -> list[Figure]:
                     flow.forget_orders()
                     flat_out(client, flow.mixed_frames(frames_a_day), check_answered)
             wait_for_records(server, flow.symbol)
-            with connect(server) as client:
-                times_s.append(_restart_s(server, client, flow))
+            times_s.append(_restart_s(server, flow))
     commands = frames_a_day * FRAME
     detail = f"{times_s[1]:.2f} s after {10 * commands:,} commands, "
     detail += f"{times_s[0]:.2f} s after {commands:,}"
@@ -52,13 +53,19 @@ def run(quick: bool) -> list[Figure]:
     return [Figure(name, times_s[1] / times_s[0], detail=detail, at_most=1.5)]
 
 
-def _restart_s(server: Server, client: Client, flow: Flow) -> float:
+def _restart_s(server: Server, flow: Flow) -> float:
+    def starts() -> int:
+        return len(re.findall(rf"class={flow.symbol} seq=\d+ running", server.log("book")))
+
     server.kill("book")
-    started = time.perf_counter()
+    before, started = starts(), time.perf_counter()
     server.spawn("book")
-    # An order sent before the web process misses the old book would wait out a timeout.
-    server.wait_until_ready()
-    events = client.request(flow.order())["events"]
-    if events[0]["type"] != "accepted":
-        raise RuntimeError(f"the restarted book did not take an order: {events}")
-    return time.perf_counter() - started
+    while starts() == before:
+        if time.perf_counter() - started > TIMEOUT_S:
+            raise TimeoutError(f"the book did not restart:\n{server.log('book')}")
+        time.sleep(0.01)
+    restart_s = time.perf_counter() - started
+    # The web process may send the first try to the old book.
+    route, order = "/api/v1/orders/", flow.order()
+    wait_for(lambda: server.staff.http.post(route, json=order).is_success, what="an order")
+    return restart_s

@@ -74,7 +74,8 @@ def _lateness_ms(
             updates.append((time.time() * 1000, message))
         else:
             check_answered(message)
-    drill_ms, auction_ms, deadlines = [], [], {}
+    drill_ms, auction_ms = [], []
+    deadlines: dict[str, int] = {}
     for arrived_ms, message in updates:
         for event in json.loads(message).get("data", ()):
             if event["type"] == "rested" and event["id"].startswith("drill"):

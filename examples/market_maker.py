@@ -29,7 +29,7 @@ def quote(top: dict, position: int, ticks: tuple[int, int]) -> dict:
 
 def main(url: str, symbol: str, efid: str) -> None:
     headers = {"Authorization": f"Bearer {os.environ['STRIKEBOOK_TOKEN']}"}
-    tops, sent, positions = {}, {}, Counter[str]()
+    tops, sent, positions = dict[str, dict](), dict[str, dict](), Counter[str]()
     with connect(url, additional_headers=headers, max_size=None) as socket:
 
         def send(kind: str, **fields: object) -> None:

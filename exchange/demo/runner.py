@@ -7,11 +7,12 @@ import random
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import aclosing
+from typing import Any
 
 from exchange.demo.market import TRADING_SESSIONS
 from exchange.demo.seeding import Seeded
 from exchange.demo.simulation import Simulation
-from exchange.engine.commands import AnyCommand, SetSession
+from exchange.engine.commands import AnyCommand, Resume, SetSession
 from exchange.live import gateway, hub, streams
 from exchange.live.clock import now_ms
 from exchange.live.schedule_hours import NEW_YORK
@@ -21,6 +22,7 @@ STEP_S = 0.4
 BACKLOG_STEP_S = 0.01
 RETRY_S = 1.0
 LONGEST_RETRY_S = 60.0
+STATUS_SERIES_A_SECOND = 10_000
 OWN_STREAMS = 2
 # With nobody watching, a class still trades, but adds less to the journal.
 UNWATCHED_PACE = 0.25
@@ -37,6 +39,8 @@ class Runner:
         self.quoted = asyncio.Event()
         self._listed: object = None
         self._has_started = False
+        self._last_status: dict[str, Any] = {}
+        self._status_due_s = 0.0
 
     async def run(self) -> None:
         await asyncio.gather(*map(keep_going, (self._trade, self._watch_tops, self._answer)))
@@ -62,9 +66,7 @@ class Runner:
             await self._send([SetSession(state="rth")])
 
     async def _step(self) -> None:
-        status, firms = await asyncio.gather(
-            gateway.ask(self.symbol, "status"), gateway.ask(self.symbol, "risk")
-        )
+        status, firms = await asyncio.gather(self._status(), gateway.ask(self.symbol, "risk"))
         listed = status["series_count"], status["expiries"]
         if listed != self._listed:
             series = await gateway.ask(self.symbol, "symbols")
@@ -76,6 +78,13 @@ class Runner:
         self.simulation.market.set_watched(frozenset(key[2] for key in keys if len(key) > 2))
         pace = 1 if len(keys) > OWN_STREAMS else UNWATCHED_PACE
         await self._send(self.simulation.step(now_ms(), status, locked_out, pace))
+
+    async def _status(self) -> dict[str, Any]:
+        """The book visits every series to answer, so a large class is asked less often."""
+        if time.monotonic() >= self._status_due_s:
+            self._last_status = status = await gateway.ask(self.symbol, "status")
+            self._status_due_s = time.monotonic() + status["series_count"] / STATUS_SERIES_A_SECOND
+        return self._last_status
 
     async def _watch_tops(self) -> None:
         async with aclosing(streams.watch("top", self.symbol)) as frames:
@@ -90,6 +99,8 @@ class Runner:
                         await self._send(self.simulation.answer(event))
 
     async def _send(self, commands: list[AnyCommand]) -> None:
+        if any(isinstance(command, SetSession | Resume) for command in commands):
+            self._status_due_s = 0
         if commands:
             await gateway.submit(self.symbol, commands)
 
