@@ -73,6 +73,7 @@ def test_every_page(server, browser, scene, look):
     page.goto(f"{server.url}/account/")
     button(page, "Make a token").click()
     expect(page.get_by_label("Your new token")).to_be_visible()
+    expect(page.get_by_role("link", name="Account")).to_be_in_viewport(ratio=0.95)
     check(page)
 
     browser.tolerate("status of 40[34]")

@@ -17,6 +17,15 @@
     announce();
   });
 
+  // On a phone a row of links scrolls sideways, and the current one may be out of sight.
+  document.addEventListener("DOMContentLoaded", () => {
+    for (const link of document.querySelectorAll(":is(nav, .tabs, .class-switch) [aria-current]")) {
+      const row = link.closest("nav, .tabs, .class-switch");
+      const overhang = link.getBoundingClientRect().right - row.getBoundingClientRect().right;
+      if (overhang > 0) row.scrollLeft += overhang + 24;
+    }
+  });
+
   // A form, or its button, with data-confirm asks first.
   document.addEventListener("submit", (event) => {
     const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;

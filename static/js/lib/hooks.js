@@ -3,6 +3,9 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "../../vendor/preact.js";
 import { exchangeNow, subscribe, watchFeed } from "./socket.js";
 
+// A pointer left parked over a busy table must not grow it without end.
+const MOST_HELD_ROWS = 1_000;
+
 const replace = (_, data) => data;
 
 /**
@@ -69,7 +72,7 @@ export function useSteadyRows(rows, keyOf) {
       fresh.delete(keyOf(old));
       return row;
     });
-    shown.current = [...kept, ...fresh.values()];
+    shown.current = [...kept, ...fresh.values()].slice(0, Math.max(rows.length, MOST_HELD_ROWS));
   } else {
     shown.current = rows;
   }
