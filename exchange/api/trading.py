@@ -17,9 +17,7 @@ from exchange.api.schema import body, ref
 from exchange.engine import wire
 from exchange.engine.commands import AnyCommand, MassCancel, NewOrder, ResetRisk
 from exchange.engine.events import Accepted, OrderState, Rejected
-from exchange.engine.symbols import parse_symbol
 from exchange.live import configuration, configuration_commands, gateway, journal
-from exchange.live.clock import now_ms
 from exchange.models import OptionClass
 
 
@@ -77,7 +75,11 @@ class Orders(OrderList):
             else configuration.class_of(order.series)
         )
         release_database()
-        answer = gateway.submit_sync(symbol, [order]) if symbol else _unlisted(order)
+        answer = (
+            gateway.submit_sync(symbol, [order])
+            if symbol
+            else gateway.unlisted(order, order.series)
+        )
         events = self.visible(answer)
         outcome = _outcome(order, answer.entries[0])
         if isinstance(outcome, Rejected):
@@ -93,18 +95,6 @@ def _outcome(order: NewOrder, entry: journal.Entry) -> Accepted | OrderState | R
         if isinstance(event, Accepted | OrderState | Rejected)
         and (event.efid, event.id) == (order.efid, order.id)
     )
-
-
-def _unlisted(order: NewOrder) -> gateway.Answer:
-    try:
-        parse_symbol(order.series)
-        cause = f"no class lists the series {order.series}"
-    except ValueError as error:
-        cause = str(error)
-    rejection = Rejected(
-        now_ms(), "unknown_series", f"Order rejected: {cause}", order.efid, order.id
-    )
-    return gateway.Answer("", [journal.Entry(journal.SET_ASIDE, order, [rejection])])
 
 
 class FirmAndClassSerializer(NamesClass):

@@ -15,9 +15,11 @@ from exchange.engine.commands import MAX_SERIES_IN_A_COMMAND, Configure, DelistS
 from exchange.engine.listing import MAX_SERIES
 from exchange.engine.settings import DEFAULTS, SettingsError, revise
 from exchange.engine.symbols import Contract, compact, parse_symbol
-from exchange.live import accounts, gateway, outbox
+from exchange.live import accounts, gateway, hub, outbox
+from exchange.live.clock import now_ms
 from exchange.models import (
     Appointment,
+    BookProcess,
     ChangeLog,
     ExchangeSettings,
     OptionClass,
@@ -28,6 +30,7 @@ from exchange.models import (
 
 # Staff set these with the rest, but the engine knows nothing of them.
 OWN_SETTINGS = ("schedule", "compression_enabled")
+_JUST_SILENT_MS = 15_000
 
 
 class Conflict(Exception):
@@ -164,13 +167,24 @@ def class_of(series: str) -> str | None:
 
 def _await_book(tickets: list[outbox.Ticket], wait: bool) -> gateway.Answer | None:
     """The answer to the first of these outbox tickets, once the books have applied them all."""
-    if not (wait and outbox.has_book()):
+    if not (wait and _is_worth_waiting()):
         return None
     try:
         answers = [outbox.wait(ticket) for ticket in tickets]
     except gateway.Unavailable:
         return None
     return answers[0]
+
+
+def _is_worth_waiting() -> bool:
+    """A book that has only just fallen silent is most likely busy, or being taken over."""
+    if outbox.has_book():
+        return True
+    try:
+        hub.current()
+    except gateway.Unavailable:
+        return False
+    return BookProcess.objects.filter(expires_ms__gt=now_ms() - _JUST_SILENT_MS).exists()
 
 
 def _judge(

@@ -96,7 +96,8 @@ def _given() -> str:
     """A table of the JSON parameter's rows."""
     if connection.vendor == "postgresql":
         return "jsonb_array_elements(%s::jsonb) AS given"
-    return "json_each(%s) AS given"
+    # The offset keeps the subquery apart; merged, it would spell out a row again for each item.
+    return "(SELECT value FROM json_each(%s) LIMIT -1 OFFSET 0) AS given"
 
 
 def _items(count: int) -> list[str]:

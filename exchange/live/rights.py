@@ -9,13 +9,19 @@ from django.contrib.auth.models import User
 from exchange.engine.commands import (
     AnyCommand,
     BrokerCommand,
+    Cancel,
     Cross,
     FirmCommand,
+    MassCancel,
+    ResetRisk,
+    SetRiskLimits,
     SystemCommand,
 )
 from exchange.models import CrossPermission, ExchangeSettings
 
 _FIRM_COMMANDS = frozenset(get_args(FirmCommand))
+# What staff may send for a firm that is not their own: none of it can trade.
+_SAFEGUARDS = frozenset({Cancel, MassCancel, SetRiskLimits, ResetRisk})
 _BROKER_COMMANDS = frozenset(get_args(BrokerCommand))
 _SYSTEM_COMMANDS = frozenset(get_args(SystemCommand))
 
@@ -39,6 +45,7 @@ class Rights:
         return self.is_staff or self.is_floor_broker
 
     def acts_for(self, efid: str) -> bool:
+        """May see the firm's business and look after it. Trading needs it among ``efids``."""
         return self.is_staff or efid in self.efids
 
     def require_firm(self, efid: str) -> None:
@@ -57,6 +64,11 @@ class Rights:
             if kind in _FIRM_COMMANDS:
                 if command.efid not in self.efids:
                     self.require_firm(command.efid)
+                    if kind not in _SAFEGUARDS:
+                        raise Forbidden(
+                            f"staff may cancel and set risk controls for {command.efid}, "
+                            "but trade only for their own EFIDs"
+                        )
                 if kind is Cross:
                     self._check_contra(command.efid, command.contra.efid)
             elif kind in _SYSTEM_COMMANDS:
@@ -67,7 +79,7 @@ class Rights:
                 raise Forbidden(f"only floor brokers may send `{kind.__struct_config__.tag}`")
 
     def _check_contra(self, initiator: str, contra: str) -> None:
-        if not self.acts_for(contra) and (initiator, contra) not in self.cross_permissions:
+        if contra not in self.efids and (initiator, contra) not in self.cross_permissions:
             raise Forbidden(
                 f"you do not act for the contra EFID {contra}, "
                 f"and it has given {initiator} no standing permission to cross"

@@ -10,6 +10,7 @@ from typing import NamedTuple
 ANYONE = frozenset({"anonymous", "wrong_firm", "right_firm", "broker", "staff"})
 USERS = ANYONE - {"anonymous"}
 FIRM = frozenset({"right_firm", "staff"})
+OWNER = frozenset({"right_firm"})
 BROKERS = frozenset({"broker", "staff"})
 STAFF = frozenset({"staff"})
 NOBODY = frozenset()
@@ -74,7 +75,7 @@ ROUTES = [
     Route("api:series", USERS),
     Route("api:market", USERS),
     Route("api:status", USERS),
-    Route("api:orders", FIRM, "POST", _order),
+    Route("api:orders", OWNER, "POST", _order),
     *(Route(f"api:{name}", USERS) for name in ("orders", "fills", "positions", "auctions")),
     Route("api:orders", FIRM, query=_firm),
     Route("api:fills", FIRM, query=_firm),
@@ -176,13 +177,13 @@ def _nothing(world):
 
 # Each command goes to the spare class, over the socket and over REST.
 COMMANDS = {
-    "order": (FIRM, _order),
-    "modify": (FIRM, _named),
+    "order": (OWNER, _order),
+    "modify": (OWNER, _named),
     "cancel": (FIRM, _named),
     "mass_cancel": (FIRM, _firm),
-    "quote": (FIRM, lambda world: {**_named(world), "quotes": [_series(world)]}),
-    "cross": (FIRM, _cross),
-    "respond": (FIRM, lambda world: {**_order(world), "auction_id": 1}),
+    "quote": (OWNER, lambda world: {**_named(world), "quotes": [_series(world)]}),
+    "cross": (OWNER, _cross),
+    "respond": (OWNER, lambda world: {**_order(world), "auction_id": 1}),
     "risk_limits": (FIRM, lambda world: {**_firm(world), "limits": []}),
     "risk_reset": (FIRM, _firm),
     "par_book": (BROKERS, lambda world: {**_named(world), "price": "1.00"}),

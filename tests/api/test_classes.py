@@ -78,11 +78,11 @@ def test_of_several_editors_of_one_revision_only_one_saves(either_server):
 def test_a_saved_change_has_reached_the_book_when_it_is_answered(server):
     market, trader = server.new_class(state="rth_queuing"), server.user()
     symbol, series = market.symbol, market.series[0]
+    trader.order(series, "buy", 10, "1.10")
+    server.user().order(series, "sell", 10, "1.00")
     server.staff.send(
         symbol,
         {"type": "away", "series": series, "bid": "0.50", "ask": "1.50"},
-        order(trader.efid, series, "buy", 10, "1.10"),
-        order("SELLER", series, "sell", 10, "1.00"),
         {"type": "session", "state": "rth"},
     )
     assert trader.listed("fills") == []
@@ -97,7 +97,7 @@ def test_saved_and_plain_commands_run_in_the_order_sent(server):
     symbol = server.new_class(strikes=0, state="closed").symbol
     series = f"{symbol}990115C00100500"
     penny = order("ANY", series, "buy", 1, "1.01")
-    events = server.staff.send(
+    events = server.user("ANY", staff=True).send(
         symbol,
         {"type": "list_series", "series": [series.lower()]},
         {"type": "session", "state": "rth"},

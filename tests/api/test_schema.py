@@ -71,7 +71,7 @@ def test_a_days_commands_and_events_fit_the_schema(schema):
 def test_schemathesis_finds_no_fault(tmp_path):
     """On a server of its own, as staff, since it changes whatever it can reach."""
     with Server(tmp_path) as server:
-        market, trader = server.new_class(symbol="SPX"), server.user("ACME")
+        market, trader = server.new_class(symbol="SPX"), server.user("ACME", staff=True)
         trader.order(market.series[0], "buy", 2, "1.00")
         trader.order(market.series[0], "sell", 1, "1.00")
         known = {"symbol": "SPX", "series": market.series[0]}
@@ -84,7 +84,7 @@ def test_schemathesis_finds_no_fault(tmp_path):
                     "run",
                     f"{server.url}/api/v1/schema/",
                 ),
-                *("--header", f"Authorization: Bearer {server.staff.token}"),
+                *("--header", f"Authorization: Bearer {trader.token}"),
                 *("--checks", CHECKS, "--phases", "fuzzing"),
                 *("--seed", "1", "--max-examples", EXAMPLES, "--generation-database", "none"),
                 *("--suppress-health-check", "all", "--request-timeout", "60"),

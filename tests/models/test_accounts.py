@@ -95,6 +95,7 @@ def test_a_cross_needs_both_efids_or_a_standing_permission():
     first = accounts.save_user("first", efids=["A", "C"])
     second = accounts.save_user("second", efids=["B"])
     assert may(both, cross("A", "B"))
+    assert not may(accounts.save_user("staff", efids=["A"], is_staff=True), cross("A", "B"))
     assert not may(first, cross("A", "B"))
 
     accounts.permit_crosses(contra="B", initiator="A")

@@ -21,7 +21,7 @@ class Command(BaseCommand):
         add = parser.add_argument
         add("name", help="the login")
         add("--efid", action="append", default=[], help="a firm that the user acts for; repeatable")
-        add("--staff", action="store_true", help="may use the console and act for every firm")
+        add("--staff", action="store_true", help="runs the exchange and sees every firm")
         add("--floor-broker", action="store_true", help="works the PAR queue")
         add(
             "--password",
