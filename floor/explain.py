@@ -15,7 +15,7 @@ from msgspec import to_builtins
 from exchange.api.base import find_class
 from exchange.live import rights
 from exchange.live.journal import JournalDamaged
-from exchange.study import explaining, words
+from exchange.study import explaining, past, words
 from exchange.study.why.shapes import Table
 
 _HEADINGS = {
@@ -26,7 +26,10 @@ _HEADINGS = {
     "demand": "To buy",
     "supply": "To sell",
 }
-_TEXT_COLUMNS = {"efid", "id", "kind", "capacity", "exact", "prices", "market", "trade_id"}
+_TEXT_COLUMNS = {
+    *("trade_id", "efid", "id", "kind", "capacity"),
+    *("series", "market", "prices", "other_firms", "exact"),
+}
 
 
 @login_required
@@ -37,7 +40,7 @@ def explain(request: HttpRequest, symbol: str, entry: int, index: int) -> HttpRe
     try:
         with _as_404():
             found = explaining.explanation_of(find_class(symbol).symbol, entry, index, user)
-    except (explaining.Busy, JournalDamaged) as error:
+    except (past.Busy, JournalDamaged) as error:
         return render(request, "study/unavailable.html", {"error": error}, status=503)
     context = {
         "explanation": found,

@@ -11,12 +11,12 @@ from rest_framework.response import Response
 from exchange.api.base import View, find_class
 from exchange.api.errors import refusal
 from exchange.live.journal import JournalDamaged
-from exchange.study import explaining
+from exchange.study import explaining, past
 from exchange.study.why.shapes import Explanation
 
 _REFUSALS: dict[type[Exception], int] = {
     explaining.NotFound: 404,
-    explaining.Busy: 503,
+    past.Busy: 503,
     JournalDamaged: 503,
 }
 

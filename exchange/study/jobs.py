@@ -4,6 +4,7 @@ The row is the job, and a message only says to look at it. One that is lost or r
 harm: a worker must claim the row, and ``chase`` sends again for any that has gone quiet.
 """
 
+import gc
 import logging
 import time
 from typing import Any
@@ -89,7 +90,7 @@ def run(pk: int) -> None:
         result = to_builtins(compare(_replay(study)))
         outcome = {"status": Status.DONE, "result": result, "replayed": study.commands}
     except _Superseded:
-        return
+        outcome = {}
     except (replay.ReplayDiffers, journal.JournalDamaged) as error:
         outcome = {"status": Status.FAILED, "error": unreplayable(error)}
     except (PeriodError, SettingsError) as error:
@@ -98,6 +99,7 @@ def run(pk: int) -> None:
         logger.exception("what_if=%d failed", pk)
         outcome = {"status": Status.FAILED, "error": "The replay failed. The log has the cause."}
     _report(study, **outcome)
+    gc.collect()  # An engine is full of cycles, and these two would otherwise linger.
 
 
 def _replay(study: WhatIf) -> Trial:

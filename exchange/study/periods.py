@@ -4,8 +4,10 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
+from exchange.engine.core import Engine
 from exchange.live import journal, replay
 from exchange.models import JournalBlock
+from exchange.study import past
 
 MAX_COMMANDS = 5_000_000
 
@@ -31,9 +33,15 @@ class Period:
     def settings(self) -> dict[str, Any]:
         """The class's settings as the period began."""
         try:
-            return replay.engine_before(self.symbol, self.first_entry).market.rules.settings
-        except (replay.ReplayDiffers, journal.JournalDamaged) as error:
+            return past.ask(self.symbol, self.first_entry, _settings, dict[str, Any])
+        except replay.ReplayDiffers as error:
             raise PeriodError(unreplayable(error)) from None
+        except (past.OutOfReach, past.Busy) as error:
+            raise PeriodError(f"The period's settings cannot be read: {error}.") from None
+
+
+def _settings(engine: Engine) -> dict[str, Any]:
+    return engine.market.rules.settings
 
 
 def unreplayable(error: Exception) -> str:

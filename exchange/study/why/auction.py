@@ -11,7 +11,7 @@ from exchange.study.why.shapes import Step
 
 _ENDINGS = {
     "timer": "It ran its full period.",
-    "early": "It ended early, since interest on the Agency Order's side would have rested in its way.",
+    "early": "It ended early: interest on the same side would have rested in its way.",
     "session_end": "It ended with the session.",
 }
 
@@ -25,7 +25,7 @@ def auction_steps(case: Case, note: Note) -> list[Step]:
     if sam := work.find("sam"):
         steps.append(_all_or_none(case, work, sam))
     if trades and trades[0].reason != "sam_solicited":
-        # A response that is cancelled ran out of luck at the last price reached.
+        # For a cancellation, the price that matters is the last one reached.
         price = (case.event if type(case.event) is Trade else trades[-1]).price
         steps += price_steps(case, _at_price(work, price), note, rule)
     return steps
@@ -46,6 +46,7 @@ def _terms(case: Case, work: Work, rule: str) -> Step:
     knows_stop = notice.price or viewer.sees(agency) or viewer.sees(contra)
     stop = dollars(note["stop"]) if knows_stop else None
     step.figures = {"auction_id": notice.auction_id, "quantity": notice.quantity, "stop": stop}
+    step.figures["reason"] = note["reason"]
     step.lines.append(
         f"The Agency Order was to {notice.side} {notice.quantity:,}, stopped at"
         f" {stop or 'a price that this class does not publish'}. The NBBO at the start was"
@@ -131,8 +132,9 @@ def _all_or_none(case: Case, work: Work, note: Note) -> Step:
     step.decisive = outcome in ("sam_solicited", "sam_outbid", "sam_customer", "sam_outside_bbo")
     step.lines.append(
         "Other interest takes the Agency Order only if it can fill all of it at better prices than"
-        " the stop, or at the stop or better where a Priority Customer rests. Otherwise the Solicited"
-        " Order takes it all, unless such a Customer rests or the stop is outside the BBO."
+        " the stop, or at the stop or better where a Priority Customer rests. Otherwise the"
+        " Solicited Order takes it all, unless such a Customer rests or the stop is outside"
+        " the BBO."
     )
     if case.viewer.is_staff:
         step.figures = {name: note[name] for name in ("size", "improving", "available", "customer")}

@@ -8,8 +8,8 @@ from exchange.study.why.sharing import ROUNDING, Sharing, add_scale, percentage,
 
 _SEQUENCES = {
     "aim": (
-        "Priority Customers in the Book go first. At the final price the initiator's guarantee comes"
-        " next, then responses and the Book pro-rata, then the initiator for whatever is left."
+        "Priority Customers in the Book go first. At the final price the initiator's guarantee"
+        " comes next, then responses and the Book pro-rata, then the initiator for the rest."
     ),
     "sam": "Priority Customers in the Book go first, then responses and the Book pro-rata.",
 }
@@ -40,7 +40,7 @@ def price_steps(case: Case, work: Work, auction: Note, rule: str) -> list[Step]:
 def _interest(sharing: Sharing, sequence: str, rule: str) -> Step:
     case, note = sharing.case, sharing.work.note
     price, got = dollars(note["price"]), filled(sharing.work.trades)
-    step = Step("interest", f"The interest at {price}", rule)
+    step = Step("auction_price", f"The interest at {price}", rule)
     step.figures = {"price": price, "left": note["left"], "traded": total(sharing.work.trades)}
     step.lines += [
         f"The Agency Order reached this price with {note['left']:,} left, and traded"

@@ -105,10 +105,13 @@ def _base(sharing: Sharing) -> Step:
     step.title += ", the base algorithm"
     trades = sharing.trades(algorithm)
     note = sharing.work.find("shares", reason="pro_rata")
-    if not trades:
-        step.lines.append(
-            "Nothing was left to trade this way." if sharing.sees_taker else NOT_YOURS
-        )
+    if not trades and not sharing.sees_taker:
+        step.lines.append(NOT_YOURS)
+    elif not trades:
+        displayed = (trade for trade in sharing.work.trades if trade.reason != "reserve")
+        is_filled = total(displayed) == sharing.taker["open"]
+        why = "the order had filled" if is_filled else "no other displayed size was left here"
+        step.lines.append(f"Nothing traded this way: {why}.")
     elif note and sharing.is_staff:
         step.lines.clear()
         add_shares(sharing.case, step, note)

@@ -35,10 +35,9 @@ def entry_steps(case: Case, party: Party) -> list[Step]:
     if note["away"]:
         step.lines.append(f"It could not trade through the away {far}, {dollars(note['away'])}.")
     here = f"was {dollars(note['best'])}" if note["best"] else "was absent"
-    step.lines.append(
-        f"So it could trade at {dollars(note['bound'])} or better. The Exchange's best {far} {here}."
-    )
-    step.figures |= {"away": dollars_or_none(note["away"]), "bound": dollars(note["bound"])}
+    bound = dollars(note["bound"])
+    step.lines.append(f"So it could trade at {bound} or better. The Exchange's best {far} {here}.")
+    step.figures |= {"away": dollars_or_none(note["away"]), "bound": bound}
     _add_prices(case, step, note)
     return [step]
 
@@ -59,8 +58,8 @@ def _add_drill_price(case: Case, step: Step, note: Note) -> None:
         )
     elif iteration:
         step.lines.append(
-            f"A drill-through period of {case.settings['drill_period_ms']:,} ms ended, and moved its"
-            f" drill-through price one buffer on, from {dollars(iteration['before'])} to {price}."
+            f"A drill-through period of {case.settings['drill_period_ms']:,} ms ended, and moved"
+            f" its price one buffer on, from {dollars(iteration['before'])} to {price}."
         )
     elif note["is_running"]:
         step.lines.append(f"It took the price of the drill-through already running, {price}.")
@@ -75,8 +74,8 @@ def _add_drill_price(case: Case, step: Step, note: Note) -> None:
         )
         sign = "+" if order["side"] == "buy" else "−"
         step.lines.append(
-            f"Its drill-through price was {price}: the reference price ({source}) and the class's"
-            f" buffer, {reference} {sign} {buffer}, taken to a valid price."
+            f"Its drill-through price was {price}: {source} and the class's buffer,"
+            f" {reference} {sign} {buffer}, taken to a valid price."
         )
         step.figures |= {"reference": reference, "buffer": buffer}
 

@@ -38,6 +38,13 @@ _ON_ENTRY = {
 }
 _IN_AUCTION = {"auction_ended", "sam_outbid", "sam_customer", "sam_outside_bbo"}
 
+# Steps whose working no text of Cboe's settles: those marked (D) in the pages on the rules.
+_OWN_DECISIONS = {
+    *("small_order", "open_outcry", "reserve", "beyond_display", "width_check", "collar"),
+    *("opening", "auction_price", "aim_guarantee", "aim_pro_rata", "aim_auto_match"),
+    *("aim_remainder", "sam", "sam_pro_rata"),
+}
+
 _TIMERS = {
     timers.BUY_ITERATION: "a drill-through iteration",
     timers.SELL_ITERATION: "a drill-through iteration",
@@ -82,6 +89,8 @@ def explain(case: Case, cut: dict[str, Any]) -> Explanation:
             explanation.steps = refusals.rejection_steps(case)
         else:
             _explain_cancellation(case, explanation)
+    for step in explanation.steps:
+        step.own_decision = step.step in _OWN_DECISIONS
     explanation.cause = _cause(case, explanation)
     return explanation
 
@@ -127,8 +136,9 @@ def _explain_cancellation(case: Case, explanation: Explanation) -> None:
     elif event.code in _IN_AUCTION and (note := case.last("auction")):
         steps = auction_steps(case, note)
     elif event.code == "opg" and (note := case.last("opening")):
-        if any(case.is_subject(Party.of(queued)) for queued in note["orders"]):
-            steps, explanation.curves = opening_steps(case, note)
+        # A forced or compelled opening has no rotation, and the note is then another series'.
+        is_own = any(case.is_subject(Party.of(queued)) for queued in note["orders"])
+        steps, explanation.curves = opening_steps(case, note) if is_own else ([], None)
     for step in steps:
         step.decisive = False
     explanation.steps = [*refusals.order_steps(case), *steps, refusals.verdict(case)]
@@ -139,9 +149,11 @@ def _cause(case: Case, explanation: Explanation) -> str | None:
     command: Any = case.command
     viewer, timer = case.viewer, case.timer
     if timer:
-        # An auction's timer is public, but not that another firm's stop followed from it.
-        is_own = {timers.EXPIRY: "expired", timers.AUCTION_END: "auction"}.get(timer["kind"])
-        is_known = viewer.is_staff or any(step.step == is_own for step in explanation.steps)
+        is_own_timer = any(
+            step.step == "expired" or step.figures.get("reason") == "timer"
+            for step in explanation.steps
+        )
+        is_known = viewer.is_staff or is_own_timer
         return f"A timer set it off: {_TIMERS.get(timer['kind'])}." if is_known else None
     if type(command) in _PUBLIC_COMMANDS:
         return f"It followed {_PUBLIC_COMMANDS[type(command)]}."

@@ -62,9 +62,9 @@ def _price(note: Note, quantity: int, rows: list[Row] | None) -> Step:
     step = Step("opening_price", "The opening price", "5.31(e)(2)")
     step.figures = {"price": dollars_or_none(note["price"]), "quantity": quantity}
     step.lines.append(
-        "Of the prices in the collar: the most contracts matched; then the least imbalance; then the"
-        " highest if buyers are left over, the lowest if sellers are, or else the nearest to the"
-        " midpoint."
+        "Of the prices in the collar: the most contracts matched; then the least imbalance; then"
+        " the highest if buyers are left over, the lowest if sellers are, or else the nearest to"
+        " the midpoint."
     )
     if quantity:
         matched = f"{words.counted(quantity)} matched at {dollars(note['price'])}."
@@ -104,8 +104,8 @@ def _allocation(case: Case, work: Work, queued: list[tuple[Note, int]]) -> Step:
     step = Step("opening", "Who traded", None, decisive=any(t is case.event for t in work.trades))
     step.lines.append(
         "Everything trades at the opening price. On each side market orders go first, then better"
-        f" prices before worse. In the group that fills only in part, {customers}whole sizes share by"
-        f" {words.label(settings['algorithm']).lower()}. No entitlement applies."
+        f" prices before worse. In the group that fills only in part, {customers}whole sizes"
+        f" share by {words.label(settings['algorithm']).lower()}. No entitlement applies."
     )
     for side, sign in (("buy", -1), ("sell", 1)):
         rows = [

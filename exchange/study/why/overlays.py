@@ -52,15 +52,17 @@ def _add_working(step: Step, note: Note) -> None:
         if others
         else "With no other firm here, there is no percentage.",
         f"The base algorithm would give it {note['by_base']:,}, and its size is"
-        f" {holder['shown']:,}. So {holder['efid']} gets {note['share']:,}, and no part of the rest.",
+        f" {holder['shown']:,}. So {holder['efid']} gets {note['share']:,}, and none of the rest.",
     ]
-    add_scale(step, note, is_staff=True)
-    step.figures |= {name: note[name] for name in ("other_firms", "rounded", "by_base")}
+    if others:
+        add_scale(step, note, is_staff=True)
+    figures = ("quantity", "other_firms", "percent", "rounded", "by_base")
+    step.figures |= {name: note[name] for name in figures}
 
 
 def _add_known_working(sharing: Sharing, step: Step, note: Note) -> None:
     """For a party to the fill. The quantity follows from the displayed size and the tape."""
-    step.lines.append(f"The quote got {note['share']:,}, and no part of the rest.")
+    step.lines.append(f"The quote got {note['share']:,}, and none of the rest.")
     is_outcry = sharing.work.note["step"] == "open_outcry"
     if is_outcry and not sharing.sees_taker and note["share"] == note["holder"]["shown"]:
         return  # The quantity may be the crowd's whole size, which no feed displays.
@@ -69,8 +71,8 @@ def _add_known_working(sharing: Sharing, step: Step, note: Note) -> None:
         f" non-Customers here could fill it. {_rounding(note)}"
     )
     add_scale(step, note, is_staff=False)
-    if all(rounded != note["share"] for _, rounded in note["scale"]):
-        step.lines.append("No percentage gives this fill: another of those terms decided it.")
+    if note["share"] > 1 and all(rounded != note["share"] for _, rounded in note["scale"]):
+        step.lines.append("No percentage gives this fill, so its base share or its size did.")
 
 
 def _rounding(note: Note) -> str:

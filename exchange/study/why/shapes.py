@@ -19,7 +19,10 @@ class Table(Struct):
 
 
 class Step(Struct):
-    """``decisive`` marks the step that gave the result. ``figures`` repeat its main numbers."""
+    """``decisive`` marks the step that gave the result. ``figures`` repeat its main numbers.
+
+    ``own_decision`` says that the working is Strikebook's own, though the ``rule`` is Cboe's.
+    """
 
     step: str
     title: str
@@ -28,6 +31,7 @@ class Step(Struct):
     tables: list[Table] = []
     figures: dict[str, Any] = {}
     decisive: bool = False
+    own_decision: bool = False
 
     def add_table(self, caption: str, rows: list[Row]) -> None:
         """Columns with nothing in them are dropped, and so is a table with no rows."""

@@ -1,23 +1,13 @@
 // An opening's supply and demand curves, over the collar.
 
 import { pageData } from "../lib/api.js";
-import { axis, chart, colour, uPlot } from "../lib/chart.js";
+import { colour } from "../lib/chart.js";
 import { count } from "../lib/format.js";
+import { drawSteps, line } from "./steps.js";
 
 const curves = pageData("curves-data");
 const least = curves.at_least ? ", at least" : "";
 const column = (name) => curves.points.map((point) => Number(point[name]));
-
-// Demand holds up to a limit price and supply from it, so their steps turn on opposite sides.
-const curve = (label, token, align) => ({
-  label: label + least,
-  stroke: colour(token),
-  width: 2,
-  dash: curves.at_least ? [7, 5] : undefined,
-  paths: uPlot.paths.stepped({ align }),
-  points: { show: false },
-  value: (_, contracts) => (contracts === null ? "–" : count(contracts)),
-});
 
 function write(plot, text, x, y, token) {
   const { ctx, bbox } = plot;
@@ -53,25 +43,16 @@ function drawOpening(plot) {
   ctx.restore();
 }
 
-const price = (value) => value.toFixed(2);
-const wholeSteps = (unit) =>
-  [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8].flatMap((n) => [n, 2 * n, 5 * n]).map((n) => n / unit);
-
-chart(
+drawSteps(
   document.getElementById("curves"),
   {
     height: 280,
-    padding: [22, 20, 0, 0],
-    cursor: { drag: { x: false, y: false }, y: false },
-    scales: { x: { time: false }, y: { range: (_, __, most) => [0, Math.max(most, 1) * 1.2] } },
-    axes: [
-      axis({ label: "Price", incrs: wholeSteps(100), values: (_, ticks) => ticks.map(price) }),
-      axis({ label: "Contracts", incrs: wholeSteps(1) }),
-    ],
-    series: [
-      { label: "Price", value: (_, value) => (value === null ? "–" : price(value)) },
-      curve("To buy", "buy", -1),
-      curve("To sell", "sell", 1),
+    x: { label: "Price", unit: 0.01, describe: (price) => price.toFixed(2) },
+    y: "Contracts",
+    lines: [
+      // Demand holds up to a limit price, and supply from it.
+      line(`To buy${least}`, "buy", { align: -1, dashed: curves.at_least }),
+      line(`To sell${least}`, "sell", { dashed: curves.at_least }),
     ],
     hooks: { drawClear: [drawCollar], draw: [drawOpening] },
   },
