@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from admin_console import words
+from exchange.engine.prices import cents
 from exchange.models import Schedule
 
 TABLES = ("max_composite_width", "opening_collar", "drill_buffer", "fat_finger")
@@ -48,6 +49,17 @@ def differences(
                 Difference(name, words.in_words(name), _marked(old, new), _marked(new, old))
             )
     return found
+
+
+def merged(name: str, base: Any, mine: Any, theirs: Any) -> Any:
+    """Two edits of one setting. Rows are merged one by one; where both changed, ``mine`` stands."""
+    if name not in (*TABLES, "appointments") or None in (base, mine, theirs):
+        return mine
+    key: Any = "efid" if name == "appointments" else 0
+    base, mine, theirs = ({row[key]: row for row in rows} for rows in (base, mine, theirs))
+    rows = [(theirs if mine.get(k) == base.get(k) else mine).get(k) for k in theirs | mine]
+    kept = [row for row in rows if row is not None]
+    return sorted(kept, key=lambda row: cents(row[0])) if name in TABLES else kept
 
 
 def lines(name: str, value: Any) -> list[str]:

@@ -1,5 +1,9 @@
 """What the console calls the engine's names."""
 
+from django.utils.text import capfirst
+
+from exchange.study.words import label
+
 SETTINGS = {
     "symbol": "Symbol",
     "kind": "Kind",
@@ -54,14 +58,6 @@ SESSIONS = {
     "rth": "RTH",
     "curb": "Curb",
 }
-CAPACITIES = {
-    "C": "Priority Customer",
-    "U": "Professional",
-    "F": "Firm",
-    "B": "Broker-dealer",
-    "M": "Market maker",
-    "N": "Away market maker",
-}
 MEASURES = {"contracts": "Contracts", "notional": "Notional ($)", "executions": "Executions"}
 _LOGGED = {
     "efids": "Trades for",
@@ -73,22 +69,13 @@ _LOGGED = {
 }
 
 _NAMES = {**SETTINGS, **KINDS, **ALGORITHMS, **SESSIONS, **_LOGGED}
-_INITIALS = {"aim", "sam", "pmm", "dpm", "lmm", "efid", "gth", "rth", "par", "iso"}
 
 
 def in_words(name: str) -> str:
     """A name's label. One that has none is spelt out: ``aim_guarantee`` as "AIM guarantee"."""
-    if name in _NAMES:
-        return _NAMES[name]
-    text = " ".join(word.upper() if word in _INITIALS else word for word in name.split("_"))
-    text = text.replace("priority customer", OVERLAYS["priority_customer"])
-    return sentence_case(text.replace("pro rata", "pro-rata"))
-
-
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return _NAMES.get(name) or label(name)
 
 
 def sentence(text: object) -> str:
     """A service's or the engine's reason, fit to stand alone on a page."""
-    return sentence_case(str(text)).removesuffix(".") + "."
+    return capfirst(str(text)).removesuffix(".") + "."

@@ -9,7 +9,7 @@ from django.core import signing
 from django.http import QueryDict
 
 from admin_console import words
-from admin_console.differences import TABLES
+from admin_console.differences import TABLES, merged
 from admin_console.forms import widgets
 from admin_console.forms.base import reason_field, text_field
 from exchange.engine.settings import DEFAULTS, SettingsError, revise
@@ -93,7 +93,9 @@ class SettingsForm(forms.Form):
     def rebased(self, current: Mapping[str, Any]) -> "SettingsForm":
         """A form on the class as it is now, which still holds what this editor typed."""
         form = type(self)(current)
-        form.initial.update(self.changes, reason=self.cleaned_data["reason"])
+        form.initial["reason"] = self.cleaned_data["reason"]
+        for name, mine in self.changes.items():
+            form.initial[name] = merged(name, self.seen_settings[name], mine, current[name])
         return form
 
     def _signed(self, settings: Mapping[str, Any]) -> str:

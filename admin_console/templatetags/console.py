@@ -11,6 +11,7 @@ from django.utils.safestring import mark_safe
 from admin_console import differences, words
 from exchange.engine.prices import dollars
 from exchange.engine.symbols import parse_symbol
+from exchange.study.words import CAPACITIES
 
 register = template.Library()
 register.filter(words.in_words)
@@ -71,7 +72,7 @@ def series_label(symbol: str) -> str:
 
 @register.filter
 def capacity(letter: str) -> str:
-    return words.CAPACITIES.get(letter, letter)
+    return CAPACITIES.get(letter, letter)
 
 
 @register.simple_tag(takes_context=True)

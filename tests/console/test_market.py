@@ -28,7 +28,7 @@ def test_a_halt_stops_trading_until_it_is_resumed_and_is_logged(server, console)
     assert in_book(server, market.symbol)["halted_count"] == 2
     assert page.link("Changes").texts("article:first-of-type :is(.reason, tbody tr)") == [
         "News pending",
-        "Halted Every series",
+        "Halted – Every series",
     ]
     page = page.press(f"Resume {market.symbol}")
     assert page.notices == [f"Resumed {market.symbol}: 2 series opened."]

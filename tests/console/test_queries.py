@@ -103,6 +103,7 @@ def test_older_trades_follow_on_even_when_new_ones_arrive(staff):
 
 def test_a_book_that_is_down_is_said_to_be_and_nothing_is_claimed_done(staff):
     assert "Not answering" in staff.get("/console/classes/").text
+    assert ">Down<" in staff.get("/console/operations/").text
     assert staff.get("/console/opening/AB/queue/").status_code == 503
     halted = staff.post("/console/classes/AB/", {"action": "halt"}, follow=True)
     assert "may or may not have taken effect" in halted.text

@@ -141,6 +141,21 @@ def test_the_second_of_two_editors_sees_the_change_and_keeps_their_own(server, c
     assert [settings[name] for name in names] == ["pro_rata", 2_000, 9]
 
 
+def test_two_edits_of_one_table_are_merged_row_by_row(server, console, colleague):
+    market = server.new_class(drill_buffer=[["0", "0.10"], ["5", "0.20"], ["20", "0.30"]])
+    first, second = settings_page(colleague, market), settings_page(console, market)
+    theirs = table("drill_buffer", ("0", "0.11"), ("5", "0.22"), ("20", "0.30"), ("100", "0.55"))
+    first.press("Save changes", theirs | WHY)
+    mine = table("drill_buffer", ("0", "0.15"), ("5", "0.20"), ("9", "0.25"))
+    second.press("Save changes", mine | WHY).press("Save changes")
+    assert in_book(server, market.symbol)["settings"]["drill_buffer"] == [
+        ["0.00", "0.15"],
+        ["5.00", "0.22"],
+        ["9.00", "0.25"],
+        ["100.00", "0.55"],
+    ]
+
+
 def test_a_change_made_while_a_fault_is_being_mended_is_still_noticed(server, console):
     market = server.new_class()
     faulty = settings_page(console, market).press("Save changes", {"aim_period_ms": "1"} | WHY)

@@ -66,18 +66,18 @@ function Row({ row, status, urls, act }) {
           ? html`<span class="badge bad" title="Halted. Otherwise: ${condition}.">Halted</span>`
           : html`<span class="badge ${tone}" title=${why}>${condition}</span>`}
       </td>
-      <td class="num">
-        ${row.composite_bid ?? DASH} × ${row.composite_ask ?? DASH}
+      <td class="num" data-label="Composite">
+        ${row.composite_bid || row.composite_ask ? `${row.composite_bid ?? DASH} × ${row.composite_ask ?? DASH}` : DASH}
         <div class="detail"><${Width} row=${row} /></div>
       </td>
-      <td class="num" title="Without the collar: ${row.uncollared_price ?? "no trade"}">
-        ${row.price ?? html`<span class="muted">${row.uncollared_price ? `None (${row.uncollared_price} uncollared)` : "No trade"}</span>`}
+      <td class="num" data-label="Expected" title="Without the collar: ${row.uncollared_price ?? "no trade"}">
+        ${row.price ?? html`<span class="muted">${row.uncollared_price ? `${row.uncollared_price} uncollared` : "No trade"}</span>`}
         <div class="detail">${row.collar_high ? `collar ${row.collar_low} – ${row.collar_high}` : "no collar"}</div>
       </td>
-      <td class="num" title="${count(row.buy_contracts)} to buy, ${count(row.sell_contracts)} to sell">
+      <td class="num" data-label="Imbalance" title="${count(row.buy_contracts)} to buy, ${count(row.sell_contracts)} to sell">
         <${Imbalance} contracts=${row.imbalance} />
       </td>
-      <td class="num"><${ForcedOpening} row=${row} status=${status} /></td>
+      <td class="num" data-label="Forced in"><${ForcedOpening} row=${row} status=${status} /></td>
       <td class="actions">
         ${button("compel_open", "Compel", !isTrading(status))}
         ${row.halted ? button("resume", "Resume") : button("halt", "Halt")}
