@@ -3,7 +3,8 @@
 On PostgreSQL and Redis. A trading day is orders and cancels over a book of constant size. The book
 process is killed at the end of the first day, and again at the end of the tenth. The time runs from
 starting a new process until it has recovered, committed and logged that it is running; it must then
-take an order. The work is one restart in both cases, so the figure is the plain ratio of the times.
+take an order. The work is one restart in both cases, so the figure is the plain ratio of the times,
+each the median of three.
 
 Left out: a standby, which has Python and Django loaded already; that is much of this time. A longer
 single day, which does cost more, since a book remembers the day's client ids. The time also varies
@@ -11,6 +12,7 @@ with how long ago the last snapshot happened to be taken.
 """
 
 import re
+import statistics
 import time
 
 from benchmarks.figures import Figure
@@ -26,6 +28,7 @@ from benchmarks.live_flow import (
 from tests.support.server import Server
 from tests.support.services import wait_for
 
+RESTARTS = 3
 NEW_DAY = (
     {"type": "session", "state": "closed"},
     {"type": "session", "state": "rth"},
@@ -45,7 +48,7 @@ def run(quick: bool) -> list[Figure]:
                     flow.forget_orders()
                     flat_out(client, flow.mixed_frames(frames_a_day), check_answered)
             wait_for_records(server, flow.symbol)
-            times_s.append(_restart_s(server, flow))
+            times_s.append(statistics.median(_restart_s(server, flow) for _ in range(RESTARTS)))
     commands = frames_a_day * FRAME
     detail = f"{times_s[1]:.2f} s after {10 * commands:,} commands, "
     detail += f"{times_s[0]:.2f} s after {commands:,}"
