@@ -27,6 +27,7 @@ from exchange.live.journal import Entry
 from exchange.live.mail import Mail
 from exchange.live.messages import Failed, Pong, Release, Submit
 from exchange.live.snapshotter import Snapshotter
+from exchange.live.stalls import Stopwatch
 from exchange.live.state import BookState
 from exchange.live.store import LeaseLost
 from exchange.live.threads import in_thread
@@ -165,10 +166,8 @@ class BookConsumer(AsyncConsumer):
             timer.cancel()
 
     async def _turn(self) -> None:
-        if self._stalls != (stalls := self._host.stalls.count()):
-            self._stalls = stalls
-            logger.warning("class=%s seq=%d was stalled: recovering", self.symbol, self.state.seq)
-            await self._commit_alone([Recover()])
+        if self._stalls != self._host.stalls.count():
+            await self._commit_alone([])  # Running anything at all puts `recover` ahead of it.
         elif self._alarm.wait_s() <= 0:
             by_celery = self._alarm.has_celery_come and not self._alarm.is_for_auction
             self.figures.wakeups["celery" if by_celery else "book"] += 1
@@ -233,6 +232,10 @@ class BookConsumer(AsyncConsumer):
     async def _run(
         self, batch: Batch, commands: list[AnyCommand], socket: str | None = None
     ) -> list[Entry]:
+        if self._stalls != (stalls := self._host.stalls.count()):
+            self._stalls = stalls
+            logger.warning("class=%s seq=%d was stalled: recovering", self.symbol, self.state.seq)
+            await self._run(batch, [Recover()])
         async with self._host.long_lease() if self._host.may_take_long(commands) else nullcontext():
             started = time.thread_time()
             entries = await batch.run(commands, socket)
@@ -240,25 +243,27 @@ class BookConsumer(AsyncConsumer):
         return entries
 
     async def _commit(self, batch: Batch) -> None:
-        block, started = batch.seal(), time.monotonic()
+        block = batch.seal()
         if batch.was_reloaded:
             self._feeds.forget()
         if block.entries or batch.outbox:
+            stopwatch = Stopwatch()
             await self._host.store.commit(self.symbol, block, batch.outbox)
-            self._host.stalls.note_wait(time.monotonic() - started)
-            self.figures.commit_ms.add((time.monotonic() - started) * 1000)
+            self._host.stalls.note(stopwatch)
+            self.figures.commit_ms.add(stopwatch.elapsed_ms())
         self.desk.answer(block.notes.firms)
         if block.entries:
-            self._note_lateness(block.entries[-1].command)
+            self._note_lateness(block.entries)
             self.state.note(block)
             self._feeds.publish(block)
             self._alarm.set(self.state.engine)
             self._host.recorder.mark(self.symbol)
 
-    def _note_lateness(self, last: AnyCommand) -> None:
+    def _note_lateness(self, entries: list[Entry]) -> None:
         """From a deadline until what it caused is durable."""
         deadline_ms, figures = self._alarm.deadline_ms, self.figures
-        if deadline_ms and deadline_ms <= (last.at_ms or 0) and not isinstance(last, Recover):
+        was_due = deadline_ms and deadline_ms <= (entries[-1].command.at_ms or 0)
+        if deadline_ms and was_due and not isinstance(entries[0].command, Recover):
             is_auction = self._alarm.is_for_auction
             timings = figures.auction_lateness_ms if is_auction else figures.timer_lateness_ms
             timings.add(time.time() * 1000 - deadline_ms)

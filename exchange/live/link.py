@@ -126,7 +126,6 @@ class Link:
             self._task = self._loop.create_task(self._run())
 
     async def _run(self) -> None:
-        alarm: asyncio.TimerHandle | None = None
         while self._open or self.listeners or self.guarded_sockets or not self._is_idle():
             self._wake.clear()
             if self._unsent and self._is_fresh():
@@ -138,13 +137,13 @@ class Link:
                     self._fail(lost, f"The book of {self.symbol} cannot be reached")
             awaited = self._unsent or not all(future.done() for future in self._found)
             period = SEARCH_EVERY_S if awaited and not self._is_fresh() else PING_EVERY_S
-            due = self._pinged + period
-            if time.monotonic() >= due:
+            wait_s = self._pinged + period - time.monotonic()
+            if wait_s <= 0:
                 await self._ping()
                 continue
-            if alarm is None or not self._loop.time() < alarm.when() <= due:
-                alarm = self._loop.call_later(due - time.monotonic() + 0.002, self._wake.set)
+            timer = self._loop.call_later(wait_s + 0.001, self._wake.set)
             await self._wake.wait()
+            timer.cancel()
         self._task = None
 
     def _is_idle(self) -> bool:

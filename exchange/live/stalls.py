@@ -6,30 +6,37 @@ import time
 from django.conf import settings
 
 
+class Stopwatch:
+    def __init__(self) -> None:
+        self._wall_s, self._cpu_s = time.time(), time.process_time()
+
+    def elapsed_ms(self) -> float:
+        return (time.time() - self._wall_s) * 1000
+
+    def is_outage(self) -> bool:
+        """Time spent working, on a whole chain's opening for one, does not count."""
+        over_ms = self.elapsed_ms() - settings.OUTAGE_MS
+        return bool(over_ms > 0 and over_ms > (time.process_time() - self._cpu_s) * 1000)
+
+
 class Stalls:
     """Counts the times that the process was frozen, or its database, for longer than an outage."""
 
     def __init__(self) -> None:
         self._count = 0
-        self._mark()
+        self._since_seen = Stopwatch()
 
     def count(self) -> int:
-        gap_s = time.time() - self._wall_s
-        if gap_s * 1000 > settings.OUTAGE_MS:
-            # Time spent working, on a whole chain's opening for one, is no outage.
-            self.note_wait(gap_s - (time.process_time() - self._cpu_s))
-            self._mark()
+        if self._since_seen.is_outage():
+            self._count += 1
+            self._since_seen = Stopwatch()
         return self._count
 
-    def note_wait(self, wait_s: float) -> None:
-        if wait_s * 1000 > settings.OUTAGE_MS:
-            self._count += 1
+    def note(self, commit: Stopwatch) -> None:
+        self._count += commit.is_outage()
 
     async def watch(self) -> None:
         while True:
             await asyncio.sleep(0.2)
             self.count()
-            self._mark()
-
-    def _mark(self) -> None:
-        self._wall_s, self._cpu_s = time.time(), time.process_time()
+            self._since_seen = Stopwatch()

@@ -39,6 +39,18 @@ def test_market_streams_follow_a_trade(either_server):
         assert [one["trade_id"] for one in late["data"]] == [trade["trade_id"]]
 
 
+def test_heartbeats_never_stop_however_busy_the_server(either_server):
+    market, trader = either_server.new_class(), either_server.user()
+    with trader.socket() as socket:
+        sub = socket.subscribe("auctions", market.symbol)["sub"]
+        for _ in range(3):
+            socket.events(
+                *(order(trader.efid, market.series[0], "buy", 1, "1.00") for _ in range(999))
+            )
+            socket.frames[sub].clear()
+            assert socket.next(sub, "heartbeat")["seq"] == 0
+
+
 def test_status_opening_and_top_follow_a_listing_and_an_opening(server):
     market = server.new_class(strikes=1, state="rth_queuing", opening_update_ms=20)
     trader, series, new = server.user(), market.series[0], market.series[0][:-8] + "00500000"
