@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from mypyc.build import mypycify
-from setuptools import setup
+from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 from setuptools.errors import BaseError, CCompilerError
@@ -19,6 +19,11 @@ INTERPRETED = {"__init__", "commands", "events", "notes", "salvage", "settings",
 
 
 class BuildEngine(build_ext):
+    def build_extension(self, ext: Extension) -> None:
+        if sys.platform == "linux":  # or no call from one rule to another could be inlined
+            ext.extra_compile_args = [*ext.extra_compile_args, "-fno-semantic-interposition"]
+        super().build_extension(ext)
+
     def run(self) -> None:
         package = ENGINE if self.inplace else self.build_lib / ENGINE
         stamp = package / NATIVE["STAMP_NAME"]

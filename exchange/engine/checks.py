@@ -99,7 +99,7 @@ def _content(command: Command) -> tuple[type, dict[str, object]]:
 
 def find_open_order(market: Market, efid: str, id: str) -> Order:
     firm = market.firms.get(efid)
-    order = None if firm is None else firm.orders.get(id)
+    order = None if firm is None else firm.working.get(id) or firm.orders.get(id)
     if order is None:
         raise Refusal("unknown_order", f"{efid} has no order {id!r} in {market.rules.symbol}")
     if order.open == 0:

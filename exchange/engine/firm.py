@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from exchange.engine.book import Series
@@ -22,11 +22,22 @@ class Meter:
         self.in_window = 0
 
 
+def id_index() -> dict[str, Order]:
+    """An empty dict that keeps each key's hash beside it.
+
+    One that has only ever held strings does not, and so fetches an old id from memory at every
+    collision. With a day's orders in it, that is the largest cost of a new order.
+    """
+    index: dict[Any, Any] = {None: None}
+    del index[None]
+    return index
+
+
 class Firm:
     def __init__(self, efid: str) -> None:
         self.efid = efid
-        self.orders: dict[str, Order] = {}  # by id: the trading day's, and any still open
-        self.working: dict[str, Order] = {}  # the open ones
+        self.orders = id_index()  # by id: the trading day's, and any still open
+        self.working = id_index()  # the open ones
         self.quoted: dict[str, Series] = {}  # every series where it may have a quote
         self.requests: dict[str, Command] = {}  # by `request_id`
 

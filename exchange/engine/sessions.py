@@ -14,6 +14,7 @@ from exchange.engine.commands import CompelOpen, Halt, Recover, Resume, SetSessi
 from exchange.engine.conclusion import abandon_auctions, conclude
 from exchange.engine.eligibility import has_run_out, holding_place
 from exchange.engine.events import Halted, Resumed, SessionChanged
+from exchange.engine.firm import id_index
 from exchange.engine.lifecycle import cancel, hold
 from exchange.engine.market import Market, Refusal
 from exchange.engine.order import BOOK, PAR, QUEUE, by_time
@@ -81,7 +82,8 @@ def start_closing(market: Market) -> None:
 
 def _start_day(market: Market) -> None:
     for firm in market.firms.values():
-        firm.orders = dict(firm.working)
+        firm.orders = id_index()
+        firm.orders.update(firm.working)
         firm.requests.clear()
         risk_counts.clear(firm)
     for series in market.series.values():
