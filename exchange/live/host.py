@@ -127,6 +127,8 @@ class Host:
         now, plan = time.monotonic(), survey.plan()
         self._free_since = {one: self._free_since.get(one, now) for one in survey.free()}
         for symbol, owner in survey.owners.items():
+            if owner != PROCESS_NAME and owner in survey.processes:
+                self._errors.pop(symbol, None)
             is_unclaimed = now - self._free_since.get(symbol, now) > UNCLAIMED_S
             is_mine = PROCESS_NAME in (owner, plan.get(symbol))
             if symbol not in held and (is_mine or is_unclaimed):

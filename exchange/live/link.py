@@ -66,12 +66,11 @@ class Link:
         return future
 
     async def find(self) -> None:
-        """Wait until the book is known to be running."""
-        if not self._is_fresh():
-            self._found = [future for future in self._found if not future.done()]
-            self._found.append(future := self._loop.create_future())
-            self._start()
-            await future
+        """Wait until the book answers a ping."""
+        self._found = [future for future in self._found if not future.done()]
+        self._found.append(future := self._loop.create_future())
+        self._start()
+        await future
 
     def close(self) -> None:
         if self._task is not None:
@@ -135,8 +134,9 @@ class Link:
                 if not await self._send("book.requests", body):
                     lost = [request.id for request in batch]
                     self._fail(lost, f"The book of {self.symbol} cannot be reached")
-            awaited = self._unsent or not all(future.done() for future in self._found)
-            period = SEARCH_EVERY_S if awaited and not self._is_fresh() else PING_EVERY_S
+            is_stuck = self._unsent and not self._is_fresh()
+            is_sought = not all(future.done() for future in self._found)
+            period = SEARCH_EVERY_S if is_stuck or is_sought else PING_EVERY_S
             wait_s = self._pinged + period - time.monotonic()
             if wait_s <= 0:
                 await self._ping()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from exchange.live import records
 from exchange.live.threads import release_connection
 
-PAUSE_S = 0.25
+PAUSE_S = 1
 _RETRY_AFTER_S = 2
 _NICENESS = 5
 

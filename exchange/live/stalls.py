@@ -5,6 +5,8 @@ import time
 
 from django.conf import settings
 
+_LEAST_WORKING_SHARE = 0.05
+
 
 class Stopwatch:
     def __init__(self) -> None:
@@ -14,9 +16,11 @@ class Stopwatch:
         return (time.time() - self._wall_s) * 1000
 
     def is_outage(self) -> bool:
-        """Time spent working, on a whole chain's opening for one, does not count."""
-        over_ms = self.elapsed_ms() - settings.OUTAGE_MS
-        return bool(over_ms > 0 and over_ms > (time.process_time() - self._cpu_s) * 1000)
+        """Slow work, such as a whole chain's opening on a busy machine, is no outage."""
+        elapsed_ms = self.elapsed_ms()
+        if elapsed_ms <= settings.OUTAGE_MS:
+            return False
+        return (time.process_time() - self._cpu_s) * 1000 < elapsed_ms * _LEAST_WORKING_SHARE
 
 
 class Stalls:

@@ -110,6 +110,8 @@ def test_after_an_outage_the_class_is_halted_without_quotes_or_auctions(own_serv
     auction, initiator, responder = start_auction(server)
 
     server.kill(book_process(server))
+    if server.deployment == "scaled":
+        assert server.anonymous.get("/healthz").status_code == 503
     server.env["STRIKEBOOK_OUTAGE_MS"] = "1500"
     time.sleep(1.5)  # This is the outage.
     server.start()

@@ -107,13 +107,13 @@ def test_staff_change_the_saved_class_through_the_socket_but_cannot_send_recover
 
 def test_a_frame_that_begins_by_naming_a_class_makes_it_like_a_scenario_file(server):
     series = "PIPED280115C00100000"
-    with server.staff.socket() as socket:
+    with server.user("PIPER", staff=True).socket() as socket:
         events = socket.events(
             {"type": "configure", "symbol": "piped"},
             {"type": "list_series", "series": [series]},
             {"type": "session", "state": "rth"},
             {"type": "compel_open"},
-            order("ANY", series, "buy", 1, "1.00"),
+            order("PIPER", series, "buy", 1, "1.00"),
         )
     assert (events[-1]["type"], events[-1]["class"]) == ("rested", "PIPED")
 

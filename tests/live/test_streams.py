@@ -1,8 +1,11 @@
 """Streams: a snapshot, then numbered updates, with nothing in them that is not the reader's."""
 
+import asyncio
 import json
 import socket as sockets
 
+from exchange import limits
+from exchange.api.socket.output import Output
 from tests.live import faulty
 from tests.live.helpers import aim, response
 from tests.support.clients import of_type, order
@@ -168,6 +171,22 @@ def test_lost_updates_are_made_good(own_server):
             firm.order(series, "buy", 1, "1.00")
         updates = [socket.next(own) for _ in range(7)]
     assert [(u["type"], u["seq"]) for u in updates] == [("update", n) for n in range(1, 8)]
+
+
+def test_a_client_that_reads_nothing_is_given_up_but_an_idle_one_is_not(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STALL_SECONDS", 0.01)
+
+    async def is_given_up(frames):
+        output = Output(lambda text: asyncio.Event().wait())
+        for frame in frames:
+            output.push(frame)
+        tasks = [asyncio.create_task(job) for job in (output.until_stalled(), output.run())]
+        for _ in range(10):
+            await asyncio.sleep(0.01)
+        return tasks[0].done()
+
+    assert asyncio.run(is_given_up([b"{}"]))
+    assert not asyncio.run(is_given_up([]))
 
 
 def test_a_stalled_reader_delays_nobody_and_comes_back_to_a_snapshot(own_server):
