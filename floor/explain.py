@@ -27,7 +27,7 @@ _HEADINGS = {
     "supply": "To sell",
 }
 _TEXT_COLUMNS = {
-    *("trade_id", "efid", "id", "kind", "capacity"),
+    *("trade_id", "efid", "id", "kind", "capacity", "field", "value"),
     *("series", "market", "prices", "other_firms", "exact"),
 }
 
@@ -70,8 +70,7 @@ def _as_404() -> Iterator[None]:
 
 def _laid_out(table: Table) -> dict[str, Any]:
     """Each heading and cell with whether it is a figure, to be set to the right."""
-    is_command = "type" in table.columns
-    columns = [(name, not is_command and name not in _TEXT_COLUMNS) for name in table.columns]
+    columns = [(name, name not in _TEXT_COLUMNS) for name in table.columns]
     return {
         "caption": table.caption,
         "more": table.more,
@@ -84,7 +83,7 @@ def _laid_out(table: Table) -> dict[str, Any]:
 
 
 def _cell(name: str, value: Any) -> str:
-    if type(value) is not int or name.endswith("_id"):
+    if type(value) is not int or name in _TEXT_COLUMNS:
         return "" if value is None else str(value)
     is_signed = value and name in ("rounding", "imbalance")
     return f"{value:+,}".replace("-", "−") if is_signed else f"{value:,}"

@@ -5,16 +5,15 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
+from itertools import chain
 
 import msgspec
 
-from exchange.engine.commands import AnyCommand
 from exchange.engine.core import Engine
 from exchange.engine.events import AnyEvent
-from exchange.scenarios.reading import ScenarioError, read_scenario
+from exchange.scenarios.reading import ScenarioError, read_batches, read_scenario
 
 HELP = "Run one class's commands from a JSON Lines file, with no database, and print the events."
-_EVENTS_IN_A_WRITE = 2_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,19 +30,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Raises ``ScenarioError`` before anything is printed."""
-    commands = read_scenario(options.file)
     if options.what_if:
-        from exchange.study.what_if import scenario  # a plain run need not wait for it
+        from exchange.scenarios import what_if  # a plain run need not wait for it
 
-        scenario.run(commands, options.what_if, options.json)
+        scenario.run(read_scenario(options.file), options.what_if, options.json)
         return
-    batches = _play(commands)
+    batches = _play(options.file)
     if options.json:
-        _print_json(batches)
+        sys.stdout.buffer.writelines(list(map(msgspec.json.Encoder().encode_lines, batches)))
     else:
         from exchange.scenarios.table import print_events  # slow to import
 
-        print_events(event for batch in batches for event in batch)
+        print_events(chain.from_iterable(batches))
 
 
 def main(arguments: list[str]) -> None:
@@ -60,18 +58,7 @@ def main(arguments: list[str]) -> None:
     gc.freeze()  # the exit need not search the book for cycles
 
 
-def _play(commands: list[AnyCommand]) -> Iterator[list[AnyEvent]]:
+def _play(path: str) -> Iterator[list[AnyEvent]]:
     apply = Engine().apply
-    batch: list[AnyEvent] = []
-    for command in commands:
-        batch += apply(command)
-        if len(batch) >= _EVENTS_IN_A_WRITE:
-            yield batch
-            batch = []
-    yield batch
-
-
-def _print_json(batches: Iterator[list[AnyEvent]]) -> None:
-    encoder = msgspec.json.Encoder()
-    for batch in batches:
-        sys.stdout.buffer.write(encoder.encode_lines(batch))
+    for commands in read_batches(path):
+        yield list(chain.from_iterable(map(apply, commands)))

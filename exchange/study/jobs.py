@@ -1,11 +1,12 @@
 """Running a what-if study on the long-jobs queue.
 
-The row is the job, and a message only says to look at it. One that is lost or repeated does no
+The row is the job, and a message only says to look for one. One that is lost or repeated does no
 harm: a worker must claim the row, and ``chase`` sends again for any that has gone quiet.
 """
 
 import gc
 import logging
+import threading
 import time
 from typing import Any
 
@@ -30,6 +31,9 @@ QUIET_MS = 60_000
 REPORT_EVERY_S = 1
 
 logger = logging.getLogger(__name__)
+
+# One study at a time in a worker, so that its other thread is free for a compression solve.
+_turn = threading.Lock()
 
 
 class TooMany(Exception):
@@ -57,7 +61,7 @@ def start(period: Period, before: dict[str, Any], changes: dict[str, Any], usern
         changes=changes,
     )
     try:
-        run.apply_async([study.pk], retry=False)
+        run.apply_async(retry=False)
     except OperationalError as error:
         logger.warning("what_if=%d waits for the broker: %s", study.pk, error)
     return study
@@ -75,11 +79,20 @@ def chase() -> None:
             error = f"Its worker stopped {attempt} times while replaying it."
             quiet.filter(pk=pk).update(status=Status.FAILED, error=error)
         elif quiet.filter(pk=pk).update(status=Status.QUEUED, alive_ms=now_ms()):
-            run.delay(pk)
+            run.delay()
 
 
 @app.task(name="study.run", queue=LONG_JOBS)
-def run(pk: int) -> None:
+def run() -> None:
+    queued = WhatIf.objects.filter(status=Status.QUEUED).order_by("pk").values_list("pk", flat=True)
+    while (pk := queued.first()) and _turn.acquire(blocking=False):
+        try:
+            _run(pk)
+        finally:
+            _turn.release()
+
+
+def _run(pk: int) -> None:
     waiting = WhatIf.objects.filter(pk=pk, status=Status.QUEUED)
     claim = {"status": Status.RUNNING, "attempt": F("attempt") + 1, "replayed": 0}
     if not waiting.update(alive_ms=now_ms(), **claim):

@@ -29,7 +29,7 @@ STEPS = {
     "sam_solicited": "SAM Solicited Order",
 }
 
-_INITIALS = {"aim", "sam", "efid", "ioc", "fok", "opg", "nbbo", "par"}
+_INITIALS = {"aim", "sam", "efid", "ioc", "fok", "opg", "nbbo", "par", "gth", "rth"}
 
 
 def label(code: str) -> str:

@@ -14,7 +14,7 @@ def test_a_rejection_shows_what_was_sent_the_market_and_the_setting(market):
     assert "1.50 is 0.60 above the NBO, 0.90, and the limit is 0.50" in why.text("fat_finger")
     assert why.step("fat_finger")["rule"] == "5.34(c)"
     assert why.rows("fat_finger", "from_price", "amount") == [("0.00", "0.50")]
-    assert why.rows("command", "side", "quantity", "price") == [("buy", 3, "1.50")]
+    assert {("quantity", 3), ("price", "1.50")} <= set(why.rows("command", "field", "value"))
     assert why.rows("market", "market", "bid", "ask")[1] == ("Away", "0.80", "0.90")
 
 
@@ -34,7 +34,7 @@ def test_a_series_that_is_no_symbol_is_not_taken_for_one(market):
 def test_the_rejection_of_a_staff_command_is_for_staff(market):
     market.open()
     market.configure(drill_period_ms=9_000)
-    assert market.why().rows("command", "drill_period_ms") == [(9_000,)]
+    assert market.why().rows("command", "field", "value")[1:] == [("drill_period_ms", 9_000)]
     with pytest.raises(explaining.NotFound):
         market.why(firm("Z"))
 

@@ -147,8 +147,8 @@ def _add_own_shares(sharing: Sharing, step: Step, note: Note) -> None:
         size = sum(order["shown"] for order in work.note["interest"] if case.viewer.sees(order))
         plain = proportion(quantity, size, whole, 0)["exact"]
         step.lines.append(
-            f"You got {total(sharing.trades('pro_rata')):,}. Plain proportion of all that traded"
-            f" here would be {plain}. The steps before this one take their contracts, and their"
-            " takers' size, out of that sum; those figures are other firms', and are not shown."
+            f"You got {total(sharing.trades('pro_rata')):,}. On public figures, {plain} is your"
+            " plain proportion of all that traded here. The real sum leaves out whatever the steps"
+            " before this one dealt with, which is other firms' business."
         )
     step.lines.append(ROUNDING)

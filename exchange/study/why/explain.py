@@ -53,7 +53,7 @@ _TIMERS = {
     timers.EXPIRY: "an order's expiry",
     timers.CLOSING: "the entry of orders held for the close",
 }
-_PUBLIC_COMMANDS = {
+_PUBLIC_COMMANDS: dict[type, str] = {
     commands.SetSession: "a change of session",
     commands.Halt: "a halt",
     commands.Resume: "the end of a halt",

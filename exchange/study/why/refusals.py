@@ -92,8 +92,8 @@ def _sent(case: Case) -> list[Step]:
         fields = {name: fields.get(name) for name in ("type", event.field)}
     entries = [entry for entry in fields.pop("quotes", ()) if entry["series"] == event.series]
     step = Step("command", "What was sent", None)
-    kept = {name: value for name, value in fields.items() if name not in ("at_ms", "class")}
-    step.add_table("The command", [{name: _cell(value) for name, value in kept.items()}])
+    rows = [{"field": name, "value": _cell(value)} for name, value in fields.items()]
+    step.add_table("The command", [row for row in rows if row["field"] not in ("at_ms", "class")])
     sides = ("series", "bid_size", "bid", "ask", "ask_size")
     step.add_table("Its entry", [{name: entry.get(name) for name in sides} for entry in entries])
     return [step]
@@ -112,10 +112,10 @@ def _market(case: Case) -> list[Step]:
     top = views.top(case.engine, series_of(case) or "")
     if top is None:
         return []
-    session = case.engine.market.session
+    session = words.label(case.engine.market.session)
     state = "halted" if top["halted"] else top["state"]
     step = Step("market", "The market as the command ended", None)
-    step.lines.append(f"The session was {session}, and the series was {state}.")
+    step.lines.append(f"The series was {state}, in the session {session}.")
     rows = [
         {"market": "This exchange", "bid": top["bid"], "ask": top["ask"]},
         {"market": "Away", "bid": top["away_bid"], "ask": top["away_ask"]},

@@ -14,7 +14,13 @@ function write(plot, text, x, y, token) {
   ctx.font = `600 ${12 * devicePixelRatio}px ${getComputedStyle(document.body).fontFamily}`;
   const half = ctx.measureText(text).width / 2;
   Object.assign(ctx, { textAlign: "center", textBaseline: "bottom", fillStyle: colour(token)() });
-  ctx.fillText(text, Math.min(Math.max(x, bbox.left + half), bbox.left + bbox.width - half), y);
+  const inside = Math.min(Math.max(x, bbox.left + half), bbox.left + bbox.width - half);
+  // An outline keeps it legible where a curve runs behind it.
+  Object.assign(ctx, { lineWidth: 4 * devicePixelRatio, lineJoin: "round" });
+  ctx.strokeStyle = colour("surface")();
+  ctx.setLineDash([]);
+  ctx.strokeText(text, inside, y);
+  ctx.fillText(text, inside, y);
 }
 
 function drawCollar(plot) {
