@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> None:
     if options.what_if:
         from exchange.scenarios import what_if  # a plain run need not wait for it
 
-        scenario.run(read_scenario(options.file), options.what_if, options.json)
+        what_if.run(read_scenario(options.file), options.what_if, options.json)
         return
     batches = _play(options.file)
     if options.json:
