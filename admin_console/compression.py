@@ -113,7 +113,7 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponse:
 def prices(request: HttpRequest, round_id: int) -> HttpResponse:
     round = find_round(rights.of(request.user), round_id)
     workings = get_object_or_404(Workings.objects.defer("trades"), round=round)
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"series": series, "expiry": expiry_name(series), "fault": FAULTS.get(fault)}
         | {"price": price, "bid": bid or None, "ask": ask or None}
         for series, (price, bid, ask, fault) in sorted(workings.prices.items())

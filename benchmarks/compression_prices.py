@@ -1,14 +1,29 @@
-"""How well the model prices a series whose market is missing, on a day of very wide markets.
+"""How well the model prices a series whose market is missing, on a real chain.
 
 A tenth of the good quotes are hidden altogether, so the model's price is not clipped to them, and
 it counts as right if it lands inside the real bid and offer.
 """
 
+import os
 import random
 from collections.abc import Mapping
 
+from benchmarks.figures import Figure
 from exchange.compression.pricing import Widths, price_series
 from exchange.engine.settings import DEFAULTS
+from exchange.files.chains import read_chain
+from exchange.files.tables import read_path
+
+
+def run(quick: bool) -> list[Figure]:
+    if not (path := os.environ.get("STRIKEBOOK_BENCHMARK_CHAIN")):
+        return []
+    closing = {series: (bid, ask) for series, bid, ask in read_chain(read_path(path), path).quotes}
+    draws = [hidden_inside(closing, seed) for seed in range(1 if quick else 10)]
+    inside, hidden = map(sum, zip(*draws, strict=True))
+    detail = f"{inside:,} of {hidden:,} hidden quotes, in {len(draws)} draws of a tenth"
+    name = "Modelled compression prices inside the real bid and offer"
+    return [Figure(name, 100 * inside / hidden, "%", detail, at_least=95)]
 
 
 def hidden_inside(closing: Mapping[str, tuple[int, int]], seed: int) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from exchange.files.positions import Constraint, Position, PositionList
 
 FORWARD = 6_000.0
 STRIKES_AN_EXPIRY = 250
+WEEKS = 20
 
 
 class _Series(NamedTuple):
@@ -34,8 +35,9 @@ def make_round(
 
 def _series(number: int) -> _Series:
     rest, is_put = divmod(number, 2)
-    week, step = divmod(rest, STRIKES_AN_EXPIRY)
-    strike = 4_500 + 10 * step
+    ladder, step = divmod(rest, STRIKES_AN_EXPIRY)
+    week = ladder % WEEKS
+    strike = 4_500 + 10 * step + ladder // WEEKS  # Larger rounds fill in between the strikes.
     years = (week + 1) / 52
     deviation = (0.17 - 0.3 * math.log(strike / FORWARD)) * math.sqrt(years)
     expiry = datetime.date(2027, 1, 8) + datetime.timedelta(weeks=week)

@@ -11,6 +11,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
+from django.utils.text import capfirst
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
@@ -44,7 +45,8 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @_page
 def firm_page(request: HttpRequest, efid: str) -> HttpResponse:
-    firm = _own_firm(request, efid)
+    with _as_page_refusal():
+        firm = access.find_firm(rights.of(request.user), efid)
     if request.method == "POST":
         with _refusals_shown(request):
             if request.POST.get("action") == "test":
@@ -71,8 +73,9 @@ def firm_page(request: HttpRequest, efid: str) -> HttpResponse:
 
 @_page
 def round_page(request: HttpRequest, efid: str, round_id: int) -> HttpResponse:
-    _own_firm(request, efid)
-    round = access.find_round(rights.of(request.user), round_id, efid)
+    find = access.own_round if request.method == "POST" else access.find_round
+    with _as_page_refusal():
+        round = find(rights.of(request.user), round_id, efid)
     if request.method != "POST":
         return _show(request, round, efid)
     try:
@@ -91,7 +94,7 @@ def _act(request: HttpRequest, round: Round, efid: str) -> None:
         lists.withdraw(round, efid)
         messages.success(request, "Your list is withdrawn.")
     elif file := request.FILES.get("file"):
-        lists.submit_file(round, efid, file.read(), file.name or "", request.user)
+        lists.submit_file(round, efid, file.read(), str(file), request.user)
         messages.success(request, "Your list is in.")
     else:
         raise Refused("Choose a CSV or XLSX file first.")
@@ -103,6 +106,7 @@ def _show(request: HttpRequest, round: Round, efid: str, **more: Any) -> HttpRes
     positions = Paginator(proposal["positions"] if proposal else [], POSITIONS_A_PAGE)
     context = {
         "efid": efid,
+        "is_member": efid in rights.of(request.user).efids,
         "round": round,
         "submission": submission,
         "proposal": proposal,
@@ -117,11 +121,12 @@ def _show(request: HttpRequest, round: Round, efid: str, **more: Any) -> HttpRes
     return render(request, "compression/round.html", context | more)
 
 
-def _own_firm(request: HttpRequest, efid: str) -> Firm:
+@contextmanager
+def _as_page_refusal() -> Iterator[None]:
     try:
-        return access.find_firm(rights.of(request.user), efid)
+        yield
     except rights.Forbidden as error:
-        raise PermissionDenied(f"You do not act for the EFID {efid}.") from error
+        raise PermissionDenied(f"{capfirst(str(error))}.") from error
 
 
 def _clearing_firm(request: HttpRequest) -> str:

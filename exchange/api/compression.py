@@ -16,7 +16,7 @@ from exchange.api.base import View, find_class
 from exchange.api.formats import JsonParser, json_object
 from exchange.api.paging import PageQuery
 from exchange.compression.rounds import approvals, certification, lists, reports, timetable
-from exchange.compression.rounds.access import find_firm, find_round, visible_rounds
+from exchange.compression.rounds.access import find_firm, find_round, own_round, visible_rounds
 from exchange.compression.rounds.models import (
     Participant,
     Refused,
@@ -195,12 +195,12 @@ class List(_View):
         {"application/json": rows.PositionList, "multipart/form-data": rows.PositionFile},
     )
     def post(self, request: Request, round_id: int, efid: str) -> Response:
-        round = find_round(self.rights, round_id, efid)
+        round = own_round(self.rights, round_id, efid)
         try:
             if not request.content_type.startswith("multipart/"):
                 submission = lists.submit_json(round, efid, json_object(request), self.rights)
             elif file := request.FILES.get("file"):
-                submission = lists.submit_file(round, efid, file.read(), file.name, self.rights)
+                submission = lists.submit_file(round, efid, file.read(), str(file), self.rights)
             else:
                 raise Malformed("the field `file` is missing")
         except FileError as error:
@@ -210,7 +210,7 @@ class List(_View):
 
     @_route("Withdraw it", {204: None})
     def delete(self, request: Request, round_id: int, efid: str) -> Response:
-        lists.withdraw(find_round(self.rights, round_id, efid), efid)
+        lists.withdraw(own_round(self.rights, round_id, efid), efid)
         return Response(status=204)
 
 
@@ -231,7 +231,7 @@ class Proposal(_View):
 
     @_route("Approve or decline it", rows.IndividualProposal, rows.ProposalAnswer)
     def post(self, request: Request, round_id: int, efid: str) -> Response:
-        round = find_round(self.rights, round_id, efid)
+        round = own_round(self.rights, round_id, efid)
         approve = self.body(rows.ProposalAnswer)["answer"] == "approve"
         approvals.answer(round.pk, efid, approve, self.rights)
         return self.get(request, round_id, efid)

@@ -76,6 +76,16 @@ class Model:
     def size(self) -> int:
         return len(self.owners)
 
+    def exacting_firms(self) -> set[str]:
+        """Those with a risk constraint far narrower than one contract, such as 0 to 0."""
+        return {
+            self.owners[limit.columns[0]][0]
+            for limit in self.limits
+            if limit.lower is not None
+            and limit.upper is not None
+            and (limit.upper - limit.lower) / limit.scale < np.abs(limit.scaled).mean() / 10
+        }
+
     def is_balanced(self, closed: Ints) -> bool:
         net = np.zeros(self.size, dtype=np.int64)
         np.add.at(net, self.series, self.signs * closed)

@@ -7,10 +7,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from exchange.compression import DEFAULT_TIME_LIMIT_S
 from exchange.compression.model import Ints, Model, build
 from exchange.compression.outcome import Outcome, assess
-from exchange.compression.search import Progress, Search
+from exchange.compression.search import EXACT_SIZE, Progress, Search
 from exchange.files.positions import PositionList
 
 
@@ -56,6 +58,12 @@ def optimise(
     rng = random.Random(str(seed))
     model = build(lists, prices, rng)
     search = Search(model, rng, deadline, progress)
+    if model.size > EXACT_SIZE and (exacting := model.exacting_firms()):
+        # Meeting such a limit in whole contracts may outlast the time limit. So that the other
+        # firms get a proposal even then, start from the best that they can do among themselves.
+        others = {efid: lists[efid] for efid in lists if efid not in exacting}
+        start = closings(optimise(others, prices, seed, time_limit_s / 2).trades)
+        search.offer(np.array([start.get(e, {}).get(p.series, 0) for e, p in model.owners]))
     search.run()
 
     trades = sorted(_pair(model, search.best, prices, rng))

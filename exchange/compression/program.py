@@ -87,7 +87,8 @@ class Program:
         lp.offset_ = dot(self._weights, self.fixed)
         lp.col_cost_ = np.pad(self._weights[self.free], (0, len(self._bounds) - len(self.free)))
         lp.col_lower_, lp.col_upper_ = np.array(self._bounds).T
-        places, values, lp.row_lower_, lp.row_upper_ = zip(*self._rows, strict=True)
+        places, values, lowers, uppers = zip(*self._rows, strict=True)
+        lp.row_lower_, lp.row_upper_ = np.array(lowers), np.array(uppers)
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         lp.a_matrix_.start_ = np.cumsum([0, *map(len, places)])
         lp.a_matrix_.index_ = np.concatenate(places)

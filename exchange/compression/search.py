@@ -110,7 +110,7 @@ class Search:
             closed = program.closings(solver)
             if free is None and closed is not None:
                 self.bound = min(self.bound, solver.getInfo().mip_dual_bound)
-            if closed is None or self._offer(closed):
+            if closed is None or self.offer(closed):
                 return
             broken = {limit for limit in self.model.limits if not limit.holds(closed)}
             if broken <= self.exact and strict:
@@ -128,7 +128,7 @@ class Search:
         program.add_row(program.free, self.weights, self.value - 1e-6, math.inf)
         closed = program.closings(self._run(program, mip_max_nodes=_NODES))
         if closed is not None:
-            self._offer(closed, tie=True)
+            self.offer(closed, tie=True)
 
     def _run(self, program: Program, **options: float) -> highspy.Highs:
         solver = program.load(whole=True, time_limit=self._seconds_left(), **options)
@@ -138,7 +138,7 @@ class Search:
         solver.run()
         return solver
 
-    def _offer(self, closed: Ints, tie: bool = False) -> bool:
+    def offer(self, closed: Ints, tie: bool = False) -> bool:
         """Keeps ``closed`` if it is sound and better. Returns whether it is sound."""
         model = self.model
         sound = model.is_balanced(closed) and all(limit.holds(closed) for limit in model.limits)

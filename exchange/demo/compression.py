@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
@@ -61,14 +62,14 @@ def step() -> None:
     option_class = OptionClass.objects.filter(pk=SYMBOL).first() or _make_class()
     if not option_class.compression_enabled or option_class.follows_schedule:
         return  # Staff have put the class to some other use.
-    rounds = Round.objects.filter(option_class=SYMBOL, state__in=UNFINISHED, note=NOTE)
+    rounds = Round.objects.filter(option_class=SYMBOL, test_firm=None, state__in=UNFINISHED)
     try:
-        if round := rounds.first():
+        for round in rounds:
             _play(round)
-        elif not Round.objects.filter(option_class=SYMBOL, test_firm=None, state__in=UNFINISHED):
+        if not rounds:
             _prepare(option_class)
-    except (Refused, FileError):
-        return  # A person got there first, or staff changed what a list must hold.
+    except (Refused, FileError, ValidationError):
+        return  # A person got there first, or staff have changed the terms.
 
 
 def _make_class() -> OptionClass:
@@ -128,7 +129,8 @@ def _play(round: Round) -> None:
     elif timetable.takes_lists(round):
         sent = set(own.values_list("firm", flat=True))
         last_call = timezone.now().replace(microsecond=0) + LAST_CALL
-        if sent.difference(PARTNERS) and round.submit_by > last_call:
+        is_awaited = round.note == NOTE and sent.difference(PARTNERS)
+        if is_awaited and round.submit_by > last_call:
             timetable.reschedule(round, Times.usual(last_call), NOTE)
         for efid in set(PARTNERS) - sent:
             lists.submit_json(round, efid, _position_list(efid, _options()))
@@ -160,7 +162,7 @@ def _short_day(options: dict[str, _Option]) -> Iterator[AnyCommand]:
     rng = random.Random(SYMBOL)
     held = {efid: lists.holdings(SYMBOL, efid) for efid in FIRMS}
     for number, (series, option) in enumerate(options.items()):
-        half = 1_500 if rng.random() < 0.12 else 10
+        half = 1_500 if number % 20 == 10 else 10
         bid, ask = max(0, option.cents - half), option.cents + half
         yield Away(series=series, bid=dollars_or_none(bid), ask=dollars(ask))
         buyer, seller = rng.sample(FIRMS, 2)
@@ -169,7 +171,7 @@ def _short_day(options: dict[str, _Option]) -> Iterator[AnyCommand]:
             order: dict[str, Any] = {"efid": efid, "side": side, "quantity": wanted}
             id = f"demo-{time.time_ns()}"
             yield NewOrder(id=id, capacity="F", series=series, price=dollars(option.cents), **order)
-        if rng.random() < 0.04:
+        if number % 60 == 25:
             yield Away(series=series)
     yield SetSession(state="closed")
 

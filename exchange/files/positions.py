@@ -1,7 +1,8 @@
 """A firm's position list, with every refusal of Rule 6.10(b), and a table of prices."""
 
+import re
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -76,9 +77,9 @@ def position_list(
 
 def read_prices(data: bytes, name: str) -> dict[str, int]:
     """Cents by series, from a ``series,price`` table."""
-    table = read_table(
-        data, name, lambda keys: {"series", "price"} <= set(keys), "the headings series and price"
-    )
+    table = read_table(data, name, _starts_prices, "the headings series and price")
+    if "series" not in table.keys:
+        table = replace(table, header=Row(0, ["series", "price"]), rows=[table.header, *table.rows])
     reader = _Reader(table, ("series", "price"))
     column = reader.columns["price"]
     reader.numbers = table.numbers(row.at(column) for row in table.rows)
@@ -99,6 +100,12 @@ def read_prices(data: bytes, name: str) -> dict[str, int]:
     if reader.faults:
         raise FileError(name, reader.faults)
     return prices
+
+
+def _starts_prices(keys: list[str]) -> bool:
+    """Two columns need no headings, so the table may start with its first price."""
+    is_price = any(keys[1:2]) and re.fullmatch(r"[a-z][a-z0-9_]*\d{6}[cp]\d{8}", keys[0])
+    return {"series", "price"} <= set(keys) or bool(is_price)
 
 
 class _Reader:

@@ -49,7 +49,7 @@ def _workbook(rows: Rows) -> bytes:
     for letter in "ABCDEFGHIJ":
         sheet.column_dimensions[letter].width = 24
 
-    def typed(value: Cell) -> Any:
+    def typed(value: Any) -> Any:
         cell = WriteOnlyCell(sheet, value)
         if isinstance(value, str):
             cell.data_type = "s"

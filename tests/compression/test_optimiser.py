@@ -13,6 +13,7 @@ from exchange.compression import optimiser, relaxation
 from exchange.compression.model import build
 from exchange.compression.optimiser import Trade, optimise
 from exchange.compression.program import Program
+from exchange.compression.search import Search
 from tests.compression.helpers import A, B, C, brute_force, firm, position, total_worth
 
 PRICES = {A: 100, B: 100, C: 100}
@@ -25,7 +26,7 @@ def closed(lists, seed=1):
 
 
 def small_round(rng, blur):
-    """``blur`` moves each figure a hair off its grid, so that limits are just met or just missed."""
+    """``blur`` moves figures a hair off their grid, so that limits are just met or missed."""
 
     def figure(low, high):
         return Decimal(rng.randint(low, high)) / 10 + blur * rng.randint(-1, 1)
@@ -54,14 +55,14 @@ def small_round(rng, blur):
 @pytest.mark.parametrize("blur", ["0", "1e-7", "1e-13"])
 def test_small_random_rounds_equal_a_brute_force_optimum(blur):
     traded = 0
-    for seed in range(40):
+    for seed in range(100):
         lists = small_round(random.Random(seed), Decimal(blur))
         proposal, best = optimise(lists, PRICES, seed), brute_force(lists, PRICES)
         assert abs(total_worth(lists, proposal.trades, PRICES) - best) < 1e-9, seed
         assert proposal.is_optimal and proposal.objective == proposal.bound
         assert proposal.objective == pytest.approx(float(best), abs=1e-9)
         traded += bool(best)
-    assert traded >= 20
+    assert traded >= 30
 
 
 def ring():
@@ -211,6 +212,18 @@ def test_a_large_round_comes_within_a_hundredth_of_a_percent_of_the_whole_relaxa
     assert proposal.objective == pytest.approx(float(total_worth(lists, proposal.trades, prices)))
     assert proposal.bound == pytest.approx(relaxed, rel=1e-5)
     assert 0 < proposal.gap <= 1e-4 and not proposal.is_optimal
+
+
+def test_a_limit_too_narrow_to_meet_in_time_does_not_cost_other_firms_their_proposal(monkeypatch):
+    lists, prices = tied_round(150)
+    awkward = (
+        position(series, 9, 50, 1, (-1) ** n * (n + 0.37)) for n, series in enumerate(prices)
+    )
+    lists["EXACT"] = firm(*awkward, limits=[(0, 0)])
+    solve = Search.run
+    monkeypatch.setattr(Search, "run", lambda it: it.model.exacting_firms() or solve(it))
+    proposal = optimise(lists, prices, 1)
+    assert total_worth(lists, proposal.trades, prices) == 150 * 5 * 2
 
 
 def test_any_prices_for_the_limits_give_a_true_bound():

@@ -143,6 +143,10 @@ def test_a_price_is_a_positive_whole_number_of_cents_given_once():
     ]
 
 
+def test_a_price_table_needs_no_headings():
+    assert read_prices(f"{CALL};1,25\n{PUT};3\n".encode(), "prices") == {CALL: 125, PUT: 300}
+
+
 def test_json_holds_the_same_list():
     stored = position_json.dump(EXPECTED)
     assert position_json.read(stored) == position_json.load(stored) == EXPECTED

@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404
 
 from exchange.compression.rounds.models import Round
-from exchange.live.rights import Rights
+from exchange.live.rights import Forbidden, Rights
 from exchange.models import Firm
 
 _LARGEST_ID = 2**63 - 1
@@ -25,6 +25,14 @@ def find_round(rights: Rights, round_id: int, efid: str | None = None) -> Round:
     round = found.filter(pk=min(round_id, _LARGEST_ID)).first()
     if round is None:
         raise Http404(f"there is no round {round_id}")
+    return round
+
+
+def own_round(rights: Rights, round_id: int, efid: str) -> Round:
+    """For a list or an answer, which commit a firm to trades. Staff may look, but not act."""
+    round = find_round(rights, round_id, efid)
+    if efid not in rights.efids:
+        raise Forbidden(f"only {efid}'s own users may send its lists and answers")
     return round
 
 

@@ -41,8 +41,7 @@ def holdings(symbol: str, efid: str) -> dict[str, int]:
     """The firm's open positions, by this exchange's records."""
     records.catch_up(symbol)
     found = Position.objects.filter(efid=efid, option_class=symbol).exclude(quantity=0)
-    listed: Any = found.listed()  # type: ignore[attr-defined]
-    return dict(listed.order_by("series").values_list("series", "quantity"))
+    return dict(found.listed().order_by("series").values_list("series", "quantity"))
 
 
 def may_submit(round: Round, participant: Participant) -> bool:

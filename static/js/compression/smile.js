@@ -17,7 +17,7 @@ chart(
     height: 300,
     scales: { x: { time: false } },
     axes: [
-      axis({ label: "Strike" }),
+      axis({ size: 30 }),
       axis({ values: (_, ticks) => ticks.map((tick) => `${tick}%`) }),
     ],
     series: [
