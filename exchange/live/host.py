@@ -80,6 +80,7 @@ class Host:
             yield
         finally:
             self._long_jobs -= 1
+        await self._beat()
 
     def _is_settled(self, symbol: str) -> bool:
         return symbol in self._errors or (symbol in self.books and self.books[symbol].is_running)

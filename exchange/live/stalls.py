@@ -5,6 +5,8 @@ import time
 
 from django.conf import settings
 
+# A process that got less than this done was not working, but stopped.
+_LEAST_WORK_MS = 500
 _LEAST_WORKING_SHARE = 0.05
 
 
@@ -20,7 +22,8 @@ class Stopwatch:
         elapsed_ms = self.elapsed_ms()
         if elapsed_ms <= settings.OUTAGE_MS:
             return False
-        return (time.process_time() - self._cpu_s) * 1000 < elapsed_ms * _LEAST_WORKING_SHARE
+        worked_ms = (time.process_time() - self._cpu_s) * 1000
+        return worked_ms < max(_LEAST_WORK_MS, elapsed_ms * _LEAST_WORKING_SHARE)
 
 
 class Stalls:

@@ -1,6 +1,7 @@
 """``manage.py`` with faults built in, which tests set off by the names they use."""
 
 import os
+import socket
 
 import django
 from msgspec import structs
@@ -21,7 +22,6 @@ UNANSWERED_ID = "unanswered"
 """It loses the answer that accepts an order with this id."""
 CHANGED_CLASS = "LATER"
 """With LATER_RELEASE in the environment, this class's trades come out differently."""
-BACKLOG_BYTES = 200_000
 
 
 def break_engine():
@@ -58,9 +58,24 @@ def lose_messages():
     Mail.post = post
 
 
+def narrow_the_network():
+    """So that a reader who stops is soon behind."""
+    from exchange.processes import web
+
+    real = web.bind
+
+    def bind(host, port):
+        listener = real(host, port)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 65_536)
+        return listener
+
+    web.bind = bind
+    limits.MAX_BACKLOG_BYTES = 200_000
+
+
 if __name__ == "__main__":
     django.setup()
     break_engine()
     lose_messages()
-    limits.MAX_BACKLOG_BYTES = BACKLOG_BYTES
+    narrow_the_network()
     cli.main()

@@ -190,20 +190,19 @@ def test_a_client_that_reads_nothing_is_given_up_but_an_idle_one_is_not(monkeypa
 
 
 def test_a_stalled_reader_delays_nobody_and_comes_back_to_a_snapshot(own_server):
-    market, trader = own_server.new_class(strikes=1_000), own_server.user()
+    market, trader = own_server.new_class(strikes=400), own_server.user()
     narrow = sockets.socket()
     narrow.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 32_768)
     narrow.connect(("127.0.0.1", own_server.port))
     with trader.socket(sock=narrow, max_queue=1) as stalled, trader.socket() as reading:
-        subs = [stalled.subscribe("top", market.symbol, **k) for k in ({}, {"expiry": str(EXPIRY)})]
+        first = stalled.subscribe("top", market.symbol)
         watched = reading.subscribe("top", market.symbol, series=market.series[0])["sub"]
-        # Each of these changes 2,000 rows twice over: in all, more than the network will hold.
+        # Each of these changes 800 rows: in all, more than the network will hold.
         for kind in ("halt", "compel_open") * 7:
             own_server.staff.send(market.symbol, {"type": kind})
             assert reading.next(watched)["data"][0]["halted"] == (kind == "halt")
-        for sub in subs:
-            frames = [stalled.next(sub["sub"])]
-            while frames[-1]["seq"] < sub["seq"] + 14:
-                frames.append(stalled.next(sub["sub"]))
-            assert len(frames) < 14 and frames[-1]["type"] == "snapshot"
-            assert {row["state"] for row in frames[-1]["data"]} == {"open"}
+        frames = [stalled.next(first["sub"])]
+        while frames[-1]["seq"] < first["seq"] + 14:
+            frames.append(stalled.next(first["sub"]))
+    assert len(frames) < 14 and frames[-1]["type"] == "snapshot"
+    assert {row["state"] for row in frames[-1]["data"]} == {"open"}

@@ -10,7 +10,7 @@ from exchange import limits
 from exchange.api.socket import routes
 from exchange.api.socket.errors import Refused
 from exchange.engine import wire
-from exchange.engine.commands import AnyCommand, Efid, Symbol
+from exchange.engine.commands import EFID_PATTERN, AnyCommand, Symbol
 from exchange.engine.symbols import compact
 from exchange.live.messages import Topic
 from exchange.live.rights import Forbidden, Rights
@@ -38,7 +38,7 @@ class Subscribe(_Request, tag="subscribe"):
     option_class: Symbol | None = field(default=None, name="class")
     series: Symbol | None = None
     expiry: datetime.date | None = None
-    efid: Efid | None = None
+    efid: Annotated[str, Meta(pattern=EFID_PATTERN)] | None = None
     from_seq: Annotated[int, Meta(ge=0, le=2**62)] | None = None
 
 
