@@ -9,9 +9,8 @@ from exchange.engine.lifecycle import state_of
 from exchange.engine.market import Market, Refusal
 from exchange.engine.order import Order
 from exchange.engine.prices import FRACTIONAL, NO_PRICE, cents, dollars
+from exchange.engine.spelling import PRICE_FIELDS
 from exchange.engine.symbols import compact
-
-_PRICES = ("price", "stop_price", "limit", "auto_match_limit")
 
 
 def whole_cents(text: str | None) -> int:
@@ -23,23 +22,26 @@ def whole_cents(text: str | None) -> int:
 
 def tick_price(market: Market, text: str | None) -> int:
     """A price on the class's ticks, or ``NO_PRICE`` for none. It is never rounded."""
-    return (
-        NO_PRICE if text is None else _stepped(market, text, market.rules.ticks.step(cents(text)))
-    )
+    if text is None:
+        return NO_PRICE
+    price = whole_cents(text)
+    _check_step(market, text, price, market.rules.ticks.step(price))
+    return price
 
 
 def auction_price(market: Market, text: str | None) -> int:
-    return NO_PRICE if text is None else _stepped(market, text, market.rules.auction_increment)
-
-
-def _stepped(market: Market, text: str, step: int) -> int:
     price = whole_cents(text)
+    if text is not None:
+        _check_step(market, text, price, market.rules.auction_increment)
+    return price
+
+
+def _check_step(market: Market, text: str, price: int, step: int) -> None:
     if price == 0 or price % step:
         raise Refusal("off_tick", f"{text} is not a valid price: the step there is {dollars(step)}")
     if price > market.rules.max_price:
         highest = dollars(market.rules.max_price)
         raise Refusal("max_price", f"{text} is above the class's highest price, {highest}")
-    return price
 
 
 def check_session(market: Market) -> None:
@@ -89,7 +91,7 @@ def _content(command: Command) -> tuple[type, dict[str, object]]:
     """What a command means, whenever it was sent and however its prices and series are spelt."""
     fields = structs.asdict(command)
     del fields["at_ms"], fields["option_class"]
-    for name in _PRICES:
+    for name in PRICE_FIELDS:
         if fields.get(name) is not None:
             fields[name] = cents(fields[name])
     if fields.get("series") is not None:

@@ -16,9 +16,10 @@ PRICE_PATTERN = r"^(?:[0-9]{1,9}(?:\.[0-9]{0,18})?|\.[0-9]{1,18})" + _END
 EFID_PATTERN = r"^[A-Za-z0-9]{1,8}" + _END
 ID_PATTERN = r"^[^\x00-\x1f\x7f]{1,40}" + _END
 
-Price = Annotated[str, Meta(pattern=PRICE_PATTERN, examples=["1.05"])]
-Efid = Annotated[str, Meta(pattern=EFID_PATTERN, examples=["ACME"])]
-ClientId = Annotated[str, Meta(pattern=ID_PATTERN, examples=["order-1"])]
+# These patterns are for the schema. `spelling` enforces them, by the name of the field.
+Price = Annotated[str, Meta(examples=["1.05"], extra_json_schema={"pattern": PRICE_PATTERN})]
+Efid = Annotated[str, Meta(examples=["ACME"], extra_json_schema={"pattern": EFID_PATTERN})]
+ClientId = Annotated[str, Meta(examples=["order-1"], extra_json_schema={"pattern": ID_PATTERN})]
 Symbol = Annotated[str, Meta(min_length=1, max_length=32, examples=["SPXW270115C06000000"])]
 Quantity = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
 Size = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
@@ -44,6 +45,7 @@ class Command(Part, tag_field="type", kw_only=True):
 
 
 class NewOrder(Command, tag="order"):
+    # `orders.build_order` reads these by position: add new ones at the end.
     id: ClientId
     efid: Efid
     capacity: Capacity

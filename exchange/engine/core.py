@@ -28,14 +28,13 @@ from exchange.engine import (
     timers,
 )
 from exchange.engine.book import OPEN, QUEUING, STATE_NAMES, Series, Side
-from exchange.engine.commands import Command, Configure, Recover
+from exchange.engine.commands import Cancel, Command, Configure, NewOrder, Recover
 from exchange.engine.conclusion import conclude
 from exchange.engine.entry import enter_again, follow_market
 from exchange.engine.events import AnyEvent, Book, BookEntry, Rejected
 from exchange.engine.lifecycle import cancel
 from exchange.engine.market import Market, Refusal, cited
 from exchange.engine.notes import note
-from exchange.engine.order import Order
 from exchange.engine.prices import NO_PRICE, dollars_or_none
 from exchange.engine.timers import NEVER, Timer
 
@@ -60,15 +59,14 @@ class Engine:
         market = self.market
         events: list[AnyEvent] = []
         market.events = events
-        kind = type(command)
         at_ms = max(command.at_ms or 0, market.now_ms)
-        while market.timers.next_at_ms <= at_ms and kind is not Recover:
+        while market.timers.next_at_ms <= at_ms and type(command) is not Recover:
             _fire(market, market.timers.pop())
         market.now_ms = at_ms
         try:
-            if not market.is_configured and kind is not Configure:
+            if not market.is_configured and type(command) is not Configure:
                 raise Refusal("not_configured", "the class needs a configure command first")
-            _HANDLERS[kind](market, command)
+            _dispatch(market, command)
         except Refusal as refusal:
             events.append(_rejection(market, command, refusal))
         _settle(market)
@@ -88,6 +86,16 @@ class Engine:
         for series in changed:
             series.is_changed = False
         return [series.symbol for series in changed]
+
+
+def _dispatch(market: Market, command: Command) -> None:
+    """The two commonest commands are called directly, which compiles to less than the table."""
+    if type(command) is NewOrder:
+        orders.new_order(market, command)
+    elif type(command) is Cancel:
+        orders.cancel_order(market, command)
+    else:
+        _HANDLERS[type(command)](market, command)
 
 
 def _settle(market: Market) -> None:
@@ -111,12 +119,7 @@ def _settle(market: Market) -> None:
                 if series.state == OPEN:
                     market.touch(series)
         elif market.is_rth:
-            due: list[Order] = []
-            for series in touched:
-                if series.state == OPEN:
-                    stops.take_due(market, series, due)
-            if due:
-                stops.enter_together(market, due)
+            stops.enter_due(market, touched)
 
 
 def _fire(market: Market, timer: Timer) -> None:
@@ -154,7 +157,7 @@ def _run_timer(market: Market, timer: Timer, series: Series) -> None:
 
 def _rejection(market: Market, command: Command, refusal: Refusal) -> Rejected:
     subject = _SUBJECTS.get(type(command), "Command")
-    if isinstance(command, commands.NewOrder) and command.price is None:
+    if isinstance(command, NewOrder) and command.price is None:
         subject = "Market order" if command.stop_price is None else "Stop order"
     message = cited(f"{subject} rejected: {refusal.message}", refusal.rule)
     efid, id = getattr(command, "efid", None), getattr(command, "id", None)
@@ -184,9 +187,7 @@ def _entries(side: Side) -> list[BookEntry]:
 
 
 _HANDLERS: Final[dict[type, Callable[[Market, Any], None]]] = {
-    commands.NewOrder: orders.new_order,
     commands.Modify: orders.modify_order,
-    commands.Cancel: orders.cancel_order,
     commands.Quote: quotes.new_quotes,
     commands.Cross: crosses.new_cross,
     commands.Respond: crosses.respond,
@@ -211,9 +212,9 @@ _HANDLERS: Final[dict[type, Callable[[Market, Any], None]]] = {
 }
 
 _SUBJECTS: Final[dict[type, str]] = {
-    commands.NewOrder: "Order",
+    NewOrder: "Order",
     commands.Modify: "Modify",
-    commands.Cancel: "Cancel",
+    Cancel: "Cancel",
     commands.Quote: "Quote",
     commands.Cross: "Cross",
     commands.Respond: "Response",

@@ -1,5 +1,9 @@
 """A firm's orders: new, modified and cancelled."""
 
+from typing import Any
+
+from msgspec.structs import astuple
+
 from exchange.engine import drill_through, protections
 from exchange.engine.book import OPEN, Series
 from exchange.engine.bounds import target_price, trading_bound
@@ -45,31 +49,36 @@ def new_order(market: Market, command: NewOrder) -> None:
     check_may_add(market, firm, series)
     order = build_order(firm, series, command, tick_price(market, command.price))
     order.stop = tick_price(market, command.stop_price)
-    if (order.tif == "gtd") != (command.expires_at_ms is not None):
-        raise Refusal("invalid_instructions", "gtd needs expires_at_ms, and no other tif takes it")
     outcome = _check(market, order, None)
-    while _ends_auctions(market, order, outcome, None):
+    while series.auctions and _ends_auctions(market, order, outcome, None):
         outcome = _check(market, order, None)
     accept(market, order)
     _place(market, order, outcome)
 
 
 def build_order(firm: Firm, series: Series, command: NewOrder, limit: int) -> Order:
-    side = series.side(command.side)
-    order = Order(firm, command.id, side, command.capacity, command.quantity, limit)
+    # One call for every field: compiled code would otherwise look each one up by name.
+    fields: tuple[Any, ...] = astuple(command)
+    id, _, capacity, _, side, quantity, _, _, tif, expires_at_ms = fields[:10]
+    order = Order(firm, id, series.side(side), capacity, quantity, limit)
     order.request = command
-    order.tif = command.tif
+    order.tif = tif
     order.is_immediate = order.tif == "ioc" or order.tif == "fok"
-    order.expires_at_ms = command.expires_at_ms or 0
-    order.sessions = command.sessions
-    order.preferred = command.preferred
-    order.display_quantity = command.display_quantity or 0
-    order.iso = command.iso
-    order.post_only = command.post_only
-    order.cancel_back = command.cancel_back
-    order.self_trade = command.self_trade
-    order.par = command.par
-    order.on_forced_open = command.on_forced_open
+    if (order.tif == "gtd") != (expires_at_ms is not None):
+        raise Refusal("invalid_instructions", "gtd needs expires_at_ms, and no other tif takes it")
+    order.expires_at_ms = expires_at_ms or 0
+    (
+        order.sessions,
+        order.preferred,
+        display_quantity,
+        order.iso,
+        order.post_only,
+        order.cancel_back,
+        order.self_trade,
+        order.par,
+        order.on_forced_open,
+    ) = fields[10:19]
+    order.display_quantity = display_quantity or 0
     return order
 
 
@@ -125,7 +134,7 @@ def arrive_again(market: Market, old: Order, quantity: int, limit: int) -> bool:
     order.filled = old.filled
     order.open = quantity - old.filled
     outcome = _check(market, order, old)
-    if _ends_auctions(market, order, outcome, old):
+    if old.side.series.auctions and _ends_auctions(market, order, outcome, old):
         return False
     retire(market, old)
     register(market, order)
@@ -172,7 +181,7 @@ def _check(market: Market, order: Order, replaces: Order | None) -> int:
 
 def _ends_auctions(market: Market, order: Order, outcome: int, replaces: Order | None) -> bool:
     """An order that ends an auction is processed only after it, so it is checked again."""
-    if not order.side.series.auctions or outcome != protections.ENTER:
+    if outcome != protections.ENTER:
         return False
     drill_through.protect(market, order, order.side.opposite.national(order.iso))
     return _enters_now(market, order) and end_auctions_early(market, order, replaces)

@@ -13,7 +13,7 @@ TICK_SCHEMES: Final = {"standard": (5, 10), "penny": (1, 5), "penny_all": (1, 1)
 
 _CACHE_LIMIT: Final = 200_000
 _CENTS: Final[dict[str, int]] = {}
-_TEXTS: Final[dict[int, str]] = {}
+_TEXTS: Final[list[str | None]] = [None] * 50_000
 
 
 def cents(price: str) -> int:
@@ -32,12 +32,13 @@ def cents(price: str) -> int:
 
 def dollars(amount: int) -> str:
     """Write cents as a decimal string with two places."""
-    known = _TEXTS.get(amount)
+    is_cached = 0 <= amount < len(_TEXTS)
+    known = _TEXTS[amount] if is_cached else None
     if known is not None:
         return known
     size = abs(amount)
     text = f"{'-' if amount < 0 else ''}{size // 100}.{size % 100:02d}"
-    if len(_TEXTS) < _CACHE_LIMIT:
+    if is_cached:
         _TEXTS[amount] = text
     return text
 

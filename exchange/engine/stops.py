@@ -1,7 +1,7 @@
 """Orders that wait for their moment: stops for a price, and ``cls`` orders for the close."""
 
 from exchange.engine import protections
-from exchange.engine.book import Series, Side
+from exchange.engine.book import OPEN, Series, Side
 from exchange.engine.entry import follow_market
 from exchange.engine.events import Elected
 from exchange.engine.lifecycle import cancel, withdraw
@@ -11,18 +11,24 @@ from exchange.engine.orders import enter_checked
 from exchange.engine.prices import NO_PRICE
 
 
-def take_due(market: Market, series: Series, due: list[Order]) -> None:
-    """Move to ``due`` the orders of an open series whose moment has come. RTH only."""
-    if series.bids.stops:
-        _take_elected(market, series.bids, series.high, due)
-    if series.asks.stops:
-        _take_elected(market, series.asks, series.low, due)
-    series.high = NO_PRICE
-    series.low = NO_PRICE
-    if market.is_closing and series.closers:
-        for order in list(series.closers):
-            withdraw(market, order)
-            due.append(order)
+def enter_due(market: Market, touched: list[Series]) -> None:
+    """Enter the orders in open series whose moment has come. RTH only."""
+    due: list[Order] = []
+    for series in touched:
+        if series.state != OPEN:
+            continue
+        if series.bids.stops:
+            _take_elected(market, series.bids, series.high, due)
+        if series.asks.stops:
+            _take_elected(market, series.asks, series.low, due)
+        series.high = NO_PRICE
+        series.low = NO_PRICE
+        if market.is_closing:
+            for order in list(series.closers):
+                withdraw(market, order)
+                due.append(order)
+    if due:
+        _enter_together(market, due)
 
 
 def _take_elected(market: Market, side: Side, furthest_trade: int, due: list[Order]) -> None:
@@ -34,7 +40,7 @@ def _take_elected(market: Market, side: Side, furthest_trade: int, due: list[Ord
         due.append(order)
 
 
-def enter_together(market: Market, due: list[Order]) -> None:
+def _enter_together(market: Market, due: list[Order]) -> None:
     """Rule 5.34(a)(4)(E): in the order received, all by the NBBO before the first enters."""
     markets = [_nbbo(order) for order in by_time(due)]
     for order, (nbb, nbo) in zip(due, markets, strict=True):

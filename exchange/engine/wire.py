@@ -6,14 +6,9 @@ from typing import Any, get_args
 
 import msgspec
 
-from exchange.engine.commands import (
-    EFID_PATTERN,
-    ID_PATTERN,
-    PRICE_PATTERN,
-    AnyCommand,
-    Configure,
-)
+from exchange.engine.commands import AnyCommand, Configure
 from exchange.engine.events import AnyEvent
+from exchange.engine.spelling import PRICE_FIELDS, first_fault
 
 MAX_DEPTH = 8
 MAX_DIGITS = 30
@@ -22,12 +17,6 @@ COMMAND_TYPES: dict[str, type[AnyCommand]] = {
     kind.__struct_config__.tag: kind for kind in get_args(AnyCommand)
 }
 
-_PRICE_FIELDS = frozenset({"price", "stop_price", "bid", "ask", "limit", "auto_match_limit"})
-_PATTERN_MEANINGS = {
-    repr(PRICE_PATTERN): 'a price such as "1.05", and not negative',
-    repr(EFID_PATTERN): "1 to 8 letters or digits",
-    repr(ID_PATTERN): "1 to 40 printable characters",
-}
 _TYPE_WORDS = {
     "int": "a whole number",
     "str": "a string",
@@ -57,7 +46,7 @@ def decode_command(data: bytes | str) -> AnyCommand:
         command: AnyCommand = _command.decode(data)
     except _FAULTS:
         return to_command(decode_json(data))
-    return to_command(decode_json(data)) if type(command) is Configure else command
+    return command if _is_clean([command]) else to_command(decode_json(data))
 
 
 def decode_commands(data: bytes | str) -> list[AnyCommand]:
@@ -67,7 +56,21 @@ def decode_commands(data: bytes | str) -> list[AnyCommand]:
     except _FAULTS:
         return to_commands(decode_json(data))
     commands = decoded if isinstance(decoded, list) else [decoded]
-    return to_commands(decode_json(data)) if Configure in map(type, commands) else commands
+    return commands if _is_clean(commands) else to_commands(decode_json(data))
+
+
+def decode_clean_lines(data: bytes) -> list[AnyCommand] | None:
+    """Many commands at once, one to a line. None if any line needs ``decode_command``'s care."""
+    try:
+        commands: list[AnyCommand] = _command.decode_lines(data)
+    except _FAULTS:
+        return None
+    return commands if len(commands) == data.count(b"\n") and _is_clean(commands) else None
+
+
+def _is_clean(commands: list[AnyCommand]) -> bool:
+    """Whether the quick decoding stands. Settings may hold any JSON, so they take the slow way."""
+    return Configure not in map(type, commands) and first_fault(commands) is None
 
 
 def decode_events(data: bytes | str) -> list[AnyEvent]:
@@ -114,9 +117,12 @@ def to_command(value: object) -> AnyCommand:
     if not isinstance(name, str) or name not in COMMAND_TYPES:
         raise Malformed(f"`type` must be one of {', '.join(COMMAND_TYPES)}, not {name!r:.40}")
     try:
-        return msgspec.convert(_spell_numbers(value, name == "configure"), COMMAND_TYPES[name])
+        command = msgspec.convert(_spell_numbers(value, name == "configure"), COMMAND_TYPES[name])
     except msgspec.ValidationError as error:
         raise Malformed(_sentence(str(error), COMMAND_TYPES[name])) from None
+    if fault := first_fault([command]):
+        raise Malformed(f"`{fault[1]}` must be {fault[2]}")
+    return command
 
 
 def _check_limits(value: object, depth: int) -> None:
@@ -135,7 +141,7 @@ def _spell_numbers(value: Any, all_fractions: bool, is_price: bool = False) -> A
     """Turn numeric prices into the strings that their digits spell."""
     if isinstance(value, dict):
         # A risk limit's `limit` is a count, where a cross's is a price.
-        prices = () if "measure" in value else _PRICE_FIELDS
+        prices = () if "measure" in value else PRICE_FIELDS
         return {k: _spell_numbers(v, all_fractions, k in prices) for k, v in value.items()}
     if isinstance(value, list):
         return [_spell_numbers(item, all_fractions) for item in value]
@@ -162,8 +168,6 @@ def _sentence(error: str, kind: type[AnyCommand]) -> str:
             if choices
             else f"`{name}` cannot be {given}"
         )
-    if cause.startswith("Expected `str` matching regex "):
-        return f"`{name}` must be {_PATTERN_MEANINGS[cause.partition('regex ')[2]]}"
     cause = cause.replace(" | null", "").replace("Expected ", "").replace(", got", ", not")
     cause = re.sub(r"`(\w+)`", lambda match: _TYPE_WORDS.get(match[1].lower(), match[1]), cause)
     cause = cause.replace("of length", "with a length").replace(">=", "of at least")

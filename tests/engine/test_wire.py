@@ -2,9 +2,10 @@
 
 import json
 
+import msgspec
 import pytest
 
-from exchange.engine import wire
+from exchange.engine import spelling, wire
 from tests.engine.harness import CALL
 
 ORDER = {"type": "order", "id": "1", "efid": "A", "capacity": "C", "series": CALL, "side": "buy"}
@@ -73,3 +74,22 @@ def test_a_quote_holds_up_to_a_thousand_entries():
 def test_a_fault_in_a_list_says_which_command():
     with pytest.raises(wire.Malformed, match="command 2: unknown field `prise`"):
         wire.decode_commands(f"[{order()}, {order(prise=1)}]")
+
+
+def patterned_fields(kind):
+    """Each field whose schema has a pattern, with the struct that it is in."""
+    for field in msgspec.inspect.type_info(kind).fields:
+        for option in getattr(field.type, "types", [field.type]):
+            option = getattr(option, "item_type", option)
+            if isinstance(option, msgspec.inspect.StructType):
+                yield from patterned_fields(option.cls)
+            elif "pattern" in (getattr(option, "extra_json_schema", None) or {}):
+                yield kind, field.name
+
+
+def test_every_pattern_in_the_schema_is_enforced():
+    found = {pair for kind in wire.COMMAND_TYPES.values() for pair in patterned_fields(kind)}
+    assert len(found) > 30
+    for kind, name in found:
+        part = kind(**dict.fromkeys(kind.__struct_fields__) | {name: "1\n"})
+        assert spelling.first_fault([part])[1] == name, kind
