@@ -7,13 +7,13 @@ to hand to a broker, and for any that Celery has missed by ``FALLBACK_MS``.
 import time
 
 from exchange.engine.core import Engine
-from exchange.live.wakeups import WakeUps
+from exchange.live.wakeups import LEAD_MS, WakeUps
 
 FALLBACK_MS = 50
 # Redis delivers a distant ETA more than once, so a task is ordered only when its time is near.
 _HORIZON_MS = 10_000
 _LEAST_NOTICE_MS = 30
-_EARLY_MS = 10
+_EARLY_MS = LEAD_MS + 5
 
 
 class Alarm:

@@ -12,6 +12,8 @@ from exchange.celery import app
 from exchange.live import gateway
 from exchange.live.clock import now_ms
 
+# A wake-up sets out this early, to allow for its journey. The book waits for the exact moment.
+LEAD_MS = 8
 # A wake-up that a stopped worker finds this late is of no use to anyone.
 _USELESS_AFTER_MS = 5_000
 
@@ -40,7 +42,7 @@ class WakeUps:
             symbol, deadline_ms = self._queue.get()
             if deadline_ms < now_ms():
                 continue
-            eta = datetime.datetime.fromtimestamp(deadline_ms / 1000, datetime.UTC)
+            eta = datetime.datetime.fromtimestamp((deadline_ms - LEAD_MS) / 1000, datetime.UTC)
             try:
                 tick.apply_async((symbol, deadline_ms), eta=eta, retry=False)
             except Exception as error:

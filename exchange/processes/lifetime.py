@@ -19,6 +19,7 @@ from django.core.management import CommandError
 from exchange import deployment
 from exchange.live.store import PROCESS_NAME
 from exchange.live.threads import release_connection
+from exchange.processes import supervisor
 
 _WEIGH_EVERY_S = 30
 
@@ -45,7 +46,16 @@ def prepare_scaled() -> None:
         raise CommandError(
             "Separate processes need DATABASE_URL and REDIS_URL. Without them, use `serve`."
         )
+    if supervisor_pid := os.environ.get(supervisor.PID_VARIABLE):
+        threading.Thread(target=_end_with, args=[int(supervisor_pid)], daemon=True).start()
     prepare()
+
+
+def _end_with(parent_pid: int) -> None:
+    """A supervisor that was killed must not leave books running with nobody to stop them."""
+    while os.getppid() == parent_pid:
+        time.sleep(1)
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def run(main: Callable[[asyncio.Event], Coroutine[Any, Any, None]]) -> NoReturn:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import exchange
 
+PID_VARIABLE = "STRIKEBOOK_SUPERVISOR_PID"
 _RESTART_AFTER_S = 1
 _STOP_WITHIN_S = 40
 
@@ -21,11 +22,12 @@ async def keep_running(
 ) -> None:
     """Run a management command until ``stop`` is set."""
     paths = [str(Path(exchange.__file__).parent.parent), os.environ.get("PYTHONPATH", "")]
+    env = {"PYTHONPATH": os.pathsep.join(filter(None, paths)), PID_VARIABLE: str(os.getpid())}
     stopped = asyncio.create_task(stop.wait())
     while not stop.is_set():
         process = await asyncio.create_subprocess_exec(
             *(sys.executable, "-m", "django", *command),
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
+            env=os.environ | env,
             pass_fds=fds,
             # Out of reach of the terminal's Ctrl-C, so that they stop in order.
             start_new_session=True,
