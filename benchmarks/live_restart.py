@@ -69,6 +69,7 @@ def _restart_s(server: Server, flow: Flow) -> float:
         time.sleep(0.01)
     restart_s = time.perf_counter() - started
     # The web process may send the first try to the old book.
-    route, order = "/api/v1/orders/", flow.order()
-    wait_for(lambda: server.staff.http.post(route, json=order).is_success, what="an order")
+    order = flow.order()
+    trader = server.user(order["efid"]).http
+    wait_for(lambda: trader.post("/api/v1/orders/", json=order).is_success, what="an order")
     return restart_s
