@@ -17,8 +17,7 @@ def test_a_demo_comes_back_trading_and_its_logins_go_without_the_flag(tmp_path):
         server.staff.send("IDXF", {"type": "halt"})
 
         server.kill()
-        server.env["STRIKEBOOK_OUTAGE_MS"] = "1000"
-        server.shell("models.Lease.objects.update(alive_ms=1)")
+        server.shell("models.Lease.objects.update(alive_ms=1)")  # as after a long outage
         server.start()
         wait_for(lambda: is_quoted(demo_bot, "ACME"))
         assert status(demo_bot, "IDXF")["halt_reason"] == "staff"
