@@ -21,7 +21,7 @@ def run(quick: bool) -> list[Figure]:
     closing = {series: (bid, ask) for series, bid, ask in read_chain(read_path(path), path).quotes}
     draws = [hidden_inside(closing, seed) for seed in range(1 if quick else 10)]
     inside, hidden = map(sum, zip(*draws, strict=True))
-    detail = f"{inside:,} of {hidden:,} hidden quotes, in {len(draws)} draws of a tenth"
+    detail = f"{inside:,} of {hidden:,} hidden quotes, a tenth at a time"
     name = "Modelled compression prices inside the real bid and offer"
     return [Figure(name, 100 * inside / hidden, "%", detail, at_least=95)]
 

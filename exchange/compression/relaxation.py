@@ -86,7 +86,7 @@ def best_response(model: Model, weights: Floats, prices: Floats) -> tuple[Ints, 
     is_marginal = (room > 0) & (room <= most)
     distances = np.abs(reserves[order] - reserves[order][is_marginal][series])
     doubts = np.minimum.reduceat(np.where(is_marginal, math.inf, distances), starts)
-    return closed, doubts, allowance + dot(gains, closed)
+    return closed, doubts, float(allowance) + dot(gains, closed)
 
 
 def _estimate_prices(model: Model, weights: Floats, seconds_left: Callable[[], float]) -> Floats:

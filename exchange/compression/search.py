@@ -41,7 +41,7 @@ class Search:
         self.model = model
         self.deadline = deadline
         self.progress = progress
-        self.scale = _TOP_WEIGHT / float(np.abs(model.weights).max(initial=0) or 1)
+        self.scale = _TOP_WEIGHT / float(np.abs(model.weights).max(initial=1e-200))
         self.weights = model.weights * self.scale
         self.draws = np.array([rng.random() for _ in range(model.size)])
         self.exact: set[Limit] = set()

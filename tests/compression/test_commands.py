@@ -8,6 +8,11 @@ import sys
 import pytest
 from django.core.management import CommandError, call_command
 
+from benchmarks.compression_rounds import make_round
+from exchange.engine.prices import cents, dollars
+from exchange.files.positions import COLUMNS
+from exchange.files.writing import write_table
+from tests.compression.helpers import total_worth
 from tests.files.test_chains import NEW, QUOTES
 from tests.support.server import ROOT
 
@@ -51,6 +56,25 @@ def test_compress_solves_the_example_ring(tmp_path):
         "buy_efid": "GAMMA",
         "sell_efid": "ALPHA",
     }
+
+
+def test_compress_gives_the_gap_of_a_large_round(tmp_path, capsys):
+    lists, prices = make_round(firms=4, positions=1_000, series=2_000)
+    for efid, listed in lists.items():
+        rows = [["max_total_cost", listed.max_total_cost]]
+        rows += [["max_cost_per_capital", listed.max_cost_per_capital]]
+        names, minimums, maximums = zip(*listed.constraints, strict=True)
+        rows += [[*COLUMNS, *names], *([*p[:4], *p.risks] for p in listed.positions)]
+        rows += [["minimum", "", "", "", *minimums], ["maximum", "", "", "", *maximums]]
+        (tmp_path / f"{efid}.csv").write_bytes(write_table(rows, "csv"))
+    table = tmp_path / "prices.txt"
+    table.write_bytes(write_table([[s, dollars(price)] for s, price in prices.items()], "csv"))
+    call_command("compress", *tmp_path.glob("*.csv"), "--prices", table, "--seed", 1, "--json")
+    result = json.loads(capsys.readouterr().out)
+    trades = [(t["series"], cents(t["price"]), *list(t.values())[2:]) for t in result["trades"]]
+    assert result["objective"] == pytest.approx(float(total_worth(lists, trades, prices)))
+    assert result["optimal"] is False and 0 < result["gap"] <= 1e-4
+    assert result["gap"] == pytest.approx(1 - result["objective"] / result["bound"])
 
 
 def test_compress_prints_tables_for_people(capsys):
