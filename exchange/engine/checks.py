@@ -56,11 +56,15 @@ def check_not_locked_out(firm: Firm, series: Series) -> None:
         raise Refusal("locked_out", f"{firm.efid} is locked out of {series.symbol} until a reset")
 
 
-def check_may_add(market: Market, firm: Firm, series: Series) -> None:
+def series_for_new_order(market: Market, firm: Firm, symbol: str) -> Series:
+    """The series named, if the firm may add an order there now."""
+    check_session(market)
+    series = market.find_series(symbol)
     check_not_locked_out(firm, series)
     if len(firm.working) >= market.rules.max_open_orders:
         most = market.rules.max_open_orders
         raise Refusal("max_open_orders", f"{firm.efid} has {most:,} open orders, the most allowed")
+    return series
 
 
 def is_repeat(market: Market, firm: Firm, id: str, command: Command) -> bool:

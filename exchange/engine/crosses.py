@@ -4,9 +4,8 @@ from exchange.engine.auction import Auction
 from exchange.engine.book import Series
 from exchange.engine.checks import (
     auction_price,
-    check_may_add,
-    check_session,
     is_repeat,
+    series_for_new_order,
     tick_price,
     whole_cents,
 )
@@ -28,10 +27,8 @@ def new_cross(market: Market, command: Cross) -> None:
     is_known = is_repeat(market, firm, command.id, command)
     if is_repeat(market, contra_firm, command.contra.id, command) or is_known:
         return
-    check_session(market)
-    series = market.find_series(command.series)
-    check_may_add(market, firm, series)
-    check_may_add(market, contra_firm, series)
+    series = series_for_new_order(market, firm, command.series)
+    series_for_new_order(market, contra_firm, command.series)
     is_auction = command.mechanism != "customer_cross"
     (auction_price if is_auction else tick_price)(market, command.price)
     auction_price(market, command.auto_match_limit)
@@ -113,9 +110,7 @@ def respond(market: Market, command: Respond) -> None:
     firm = market.firm(command.efid)
     if is_repeat(market, firm, command.id, command):
         return
-    check_session(market)
-    series = market.find_series(command.series)
-    check_may_add(market, firm, series)
+    series = series_for_new_order(market, firm, command.series)
     _check_response(_running_auction(market, command.auction_id), command, series)
     auction_price(market, command.price)
     response = build_response(market, series, command)

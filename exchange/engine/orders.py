@@ -9,12 +9,12 @@ from exchange.engine.book import OPEN, Series
 from exchange.engine.bounds import target_price, trading_bound
 from exchange.engine.checks import (
     auction_price,
-    check_may_add,
     check_session,
     find_open_order,
     is_repeat,
     is_repeated_request,
     remember_request,
+    series_for_new_order,
     tick_price,
 )
 from exchange.engine.commands import Cancel, Modify, NewOrder
@@ -44,9 +44,7 @@ def new_order(market: Market, command: NewOrder) -> None:
     firm = market.firm(command.efid)
     if is_repeat(market, firm, command.id, command):
         return
-    check_session(market)
-    series = market.find_series(command.series)
-    check_may_add(market, firm, series)
+    series = series_for_new_order(market, firm, command.series)
     order = build_order(firm, series, command, tick_price(market, command.price))
     order.stop = tick_price(market, command.stop_price)
     outcome = _check(market, order, None)

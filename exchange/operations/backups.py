@@ -100,8 +100,9 @@ def restore(path: Path) -> Manifest:
             with transaction.atomic():
                 for label, table in manifest.tables.items():
                     _load(archive, models[label], table)
+                resets = connection.ops.sequence_reset_sql(no_style(), list(models.values()))
                 with connection.cursor() as cursor:
-                    for statement in connection.ops.sequence_reset_sql(no_style(), models.values()):
+                    for statement in resets:
                         cursor.execute(statement)
             return manifest
     except OSError as error:
