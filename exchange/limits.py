@@ -25,6 +25,8 @@ def from_environment(name: str, default: int) -> int:
 
 MAX_BODY_BYTES = 8 * MIB
 MAX_FRAME_BYTES = 4 * MIB
+# A frame must be read whole to be refused in words; hanging up on it resets the connection.
+MAX_FRAME_READ_BYTES = 32 * MIB
 MAX_UPLOAD_BYTES = files.MAX_FILE_BYTES
 MAX_UNPACKED_BYTES = files.MAX_UNPACKED_BYTES
 MAX_FORM_FIELDS = 5_000

@@ -58,7 +58,7 @@ def load() -> uvicorn.Config:
         access_log=False,
         server_header=False,
         timeout_graceful_shutdown=5,
-        ws_max_size=limits.MAX_FRAME_BYTES,
+        ws_max_size=limits.MAX_FRAME_READ_BYTES,
         ws_per_message_deflate=False,
         ws_ping_interval=5,
         ws_ping_timeout=20,

@@ -179,8 +179,14 @@ def test_limits_on_frames_and_subscriptions(server):
         reply = socket.request({"type": "unsubscribe", "sub": subs[0]["sub"]})
         assert reply == {"type": "unsubscribed", "sub": subs[0]["sub"]}
         assert socket.request(one_more)["type"] == "snapshot"
-    with trader.socket() as socket, pytest.raises(ConnectionClosed):
-        socket.request("[" + " " * limits.MAX_FRAME_BYTES + "]")
+
+
+def test_an_oversized_frame_is_refused_and_the_socket_goes_on(server):
+    with server.user().socket() as socket:
+        assert socket.request("[]".ljust(limits.MAX_FRAME_BYTES + 1))["code"] == "too_large"
+        assert socket.request("[]".ljust(limits.MAX_FRAME_BYTES))["type"] == "answer"
+        with pytest.raises(ConnectionClosed):
+            socket.request("[]".ljust(limits.MAX_FRAME_READ_BYTES + 1))
 
 
 def test_a_firm_over_its_rate_can_still_cancel_and_others_can_trade(own_server):

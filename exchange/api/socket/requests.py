@@ -56,6 +56,9 @@ _REQUESTS: dict[str, Any] = {kind.__struct_config__.tag: kind for kind in get_ar
 
 def read(frame: bytes) -> Request | list[AnyCommand]:
     """Raises ``wire.Malformed``, or ``Refused``."""
+    if len(frame) > limits.MAX_FRAME_BYTES:
+        most = limits.MAX_FRAME_BYTES // limits.MIB
+        raise Refused("too_large", f"a frame may be at most {most} MiB")
     if len(frame) < _MAX_REQUEST_LENGTH and (b"subscribe" in frame or b"_disconnect" in frame):
         value = wire.decode_json(frame)
         if isinstance(value, dict) and (kind := _REQUESTS.get(str(value.get("type")))):
