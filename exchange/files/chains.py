@@ -4,18 +4,20 @@ import datetime
 import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import dropwhile
 from typing import NamedTuple
 
 from exchange.engine.symbols import Contract, format_symbol, parse_symbol
 from exchange.files import chain_titles
 from exchange.files.errors import Fault, FileError, shown
-from exchange.files.numbers import Numbers, whole_cents
+from exchange.files.numbers import Numbers, readings, whole_cents
 from exchange.files.tables import Row, Table, read_table
 
 # Until 2018: "17 Oct 157.50 (AAPL1727J157.5-E)" is root, year, day, month and right in one letter,
 # strike, and the exchange if the row is not the composite quote.
 _OLD_CODE = re.compile(r"([A-Z][A-Z0-9]{0,5})(\d\d)(\d\d)([A-X])(\d{1,5}(?:\.\d{1,3})?)")
 _NAME = re.compile(r"(?:.*\()?([A-Z0-9. ]+)(?:-([A-Z0-9]{1,3}))?\)?")
+_WORD = re.compile(r"\b[^\W\d_]{2,}\b")
 _NO_QUOTE = frozenset({"", "-", "--"})
 _SYMBOL_HEADINGS = (("calls", "call", "call_symbol"), ("puts", "put", "put_symbol"))
 
@@ -54,7 +56,7 @@ def read_chain(data: bytes, name: str) -> Chain:
         row.at(column) for row in table.rows for side in sides for column in (side.bid, side.ask)
     )
     venues: dict[Contract, dict[str, tuple[int, int]]] = {}
-    for row in table.rows:
+    for row in _without_footer(table.rows):
         _check_length(table, row, sides, name)
         for side in sides:
             if not any(row.at(column) for column in side[1:]):
@@ -121,6 +123,16 @@ def _sides(table: Table, name: str) -> list[_Side]:
         _Side(is_put, column, bid, ask)
         for (column, is_put), bid, ask in zip(names, bids, asks, strict=True)
     )
+
+
+def _without_footer(rows: list[Row]) -> list[Row]:
+    return list(dropwhile(_is_note, reversed(rows)))[::-1]
+
+
+def _is_note(row: Row) -> bool:
+    """Prose. What is left of a row that broke off starts with two words at most, as in a date."""
+    first = next(filter(None, row.cells))
+    return len(_WORD.findall(first)) > 2 and not any(map(readings, row.cells))
 
 
 def _check_length(table: Table, row: Row, sides: list[_Side], name: str) -> None:

@@ -27,9 +27,10 @@ _DAY = r"(?<![\d:])(?P<day>\d{1,2})(?:st|nd|rd|th|er)?"
 _NAME = r"(?P<name>[^\W\d_]{3,12})"
 _YEAR = r"(?P<year>(?:19|20)\d\d)(?!\d)"
 _GAP = r"(?:[\s,./-]|\bde\b|\bof\b)+"
+_TIME = r"(?:\d\d:\d\d(?::\d\d)? (?:[a-z]{2,4} )?)"  # As in "Fri Mar 5 16:20:00 EST 2021".
 _NAMED = (
     re.compile(rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YEAR}"),
-    re.compile(rf"{_NAME}{_GAP}{_DAY}{_GAP}{_YEAR}"),
+    re.compile(rf"{_NAME}{_GAP}{_DAY}{_GAP}{_TIME}?{_YEAR}"),
     re.compile(rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}(?![\d:])"),
     re.compile(rf"{_DAY}-{_NAME}-(?P<year>\d\d)(?!\d)"),
 )

@@ -45,6 +45,19 @@ def test_every_layout_reads_the_same_however_it_is_saved(text, form):
     assert (str(chain.underlying_price), str(chain.as_of)) == ("1234.5678", "2021-03-05")
 
 
+@pytest.mark.parametrize("text", [OLD, NEW], ids=["old", "new"])
+def test_notes_below_the_table_are_passed_over(text):
+    assert (
+        read(f"{text}\nQuotes are delayed 15 minutes\nFor the desk, not clients\n").quotes == QUOTES
+    )
+
+
+@pytest.mark.parametrize("start", ["Fri Dec 17 2021,XYZ", "21 Dec 1237.50 (XYZ"])
+def test_the_start_of_a_row_is_not_taken_for_a_note(start):
+    with pytest.raises(FileError, match="row 6: the row ends after"):
+        read(OLD + start)
+
+
 def test_columns_are_found_by_their_headings():
     title = "XYZ (Xyz Corp),99.50,1\nMar 5 2021\n"
     row = "XYZ210319P00100000,0.60,0.50,XYZ210319C00100000,2.20,2.10"
@@ -57,6 +70,7 @@ def test_columns_are_found_by_their_headings():
     "line",
     [
         "Date: March 5, 2021, 4:20 PM EST",
+        "Fri Mar  5 16:20:00 EST 2021",
         "Date: Mar. 5th 2021 4:20\u202fPM",
         "Date: Friday, 5 March 2021 at 21:20 GMT",
         "Date: 5 de marzo de 2021, 16:20 GMT-5",
