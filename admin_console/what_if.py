@@ -51,6 +51,8 @@ def new(request: HttpRequest) -> HttpResponse:
         like = get_object_or_404(WhatIf, pk=pk)
         symbol, changes = like.option_class_id, like.changes
         period = Period(symbol, like.first_entry, like.last_entry, like.from_ms, like.to_ms)
+    elif not request.GET:
+        return redirect("console:what_ifs")
     elif (asked := PeriodForm(request.GET)).is_valid():
         period, changes = asked.cleaned_data["found"], {}
     else:

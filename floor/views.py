@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from exchange.live import clock, rights
-from exchange.models import Firm, OptionClass
+from exchange.models import Appointment, Firm, OptionClass
 
 
 @login_required
@@ -33,28 +33,35 @@ def risk(request: HttpRequest) -> HttpResponse:
 def par(request: HttpRequest) -> HttpResponse:
     if not rights.of(request.user).works_par:
         raise PermissionDenied
-    return _desk(request, "par", "PAR")
+    makers = defaultdict(list)
+    for symbol, efid in Appointment.objects.order_by("firm").values_list("option_class", "firm"):
+        makers[symbol].append(efid)
+    return _desk(request, "par", "PAR", market_makers=makers)
 
 
 @require_safe
 @never_cache  # The page carries the exchange's clock.
-def _desk(request: HttpRequest, page: str, title: str) -> HttpResponse:
+def _desk(request: HttpRequest, page: str, title: str, **more: object) -> HttpResponse:
     context = {
         "page": page,
         "title": title,
         "script": f"js/floor/{page}.js",
-        "setup": _setup(rights.of(request.user)),
+        "setup": _setup(request.user) | more,
     }
     return render(request, "floor/desk.html", context)
 
 
-def _setup(user: rights.Rights) -> dict[str, Any]:
+def _setup(account: Any) -> dict[str, Any]:
+    user = rights.of(account)
     firms = Firm.objects.all() if user.is_staff else Firm.objects.filter(pk__in=user.efids)
     contras = defaultdict(list)
     for initiator, contra in sorted(user.cross_permissions):
         contras[initiator].append(contra)
     return {
         "user": user.username,
+        "joined_at_ms": int(account.date_joined.timestamp() * 1000),
+        "is_staff": user.is_staff,
+        "works_par": user.works_par,
         "own_efids": sorted(user.efids),
         "firms": list(firms.values("efid", "name")),
         "contras": contras,

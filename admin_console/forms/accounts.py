@@ -70,7 +70,9 @@ class UserForm(AccountForm):
         widget=forms.CheckboxSelectMultiple({"class": "choices"}),
     )
     is_staff = forms.BooleanField(
-        label="Staff", required=False, help_text="Uses this console, and may act for any firm."
+        label="Staff",
+        required=False,
+        help_text="Uses this console, and may see and cancel any firm's orders.",
     )
     is_floor_broker = forms.BooleanField(
         label="Floor broker", required=False, help_text="Works the PAR queue."

@@ -114,7 +114,7 @@ class OpeningTablesForm(SettingsForm):
 
 class ClassForm(OpeningTablesForm):
     kind = _choice(words.KINDS, "An index class has no forced opening.")
-    ticks = _choice(words.TICKS, "The step changes at 3.00.")
+    ticks = _choice(words.TICKS, "Where there are two steps, the second starts at 3.00.")
     schedule = _choice(dict(Schedule.choices), "In New York time, with holidays and early closes.")
     algorithm = _choice(words.ALGORITHMS, "Shares out what the overlays leave.")
     overlays = StructuredField(

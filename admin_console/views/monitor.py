@@ -35,12 +35,16 @@ _TABLES = ("max_composite_width", "opening_collar")
 
 @staff_only
 def home(request: HttpRequest) -> HttpResponse:
-    """The monitor of the class that most needs watching."""
+    """The monitor of the class that most needs watching: the most series queuing, then listed."""
     statuses = books.ask_each(class_symbols(), "status")
     if not statuses:
         return render(request, "console/welcome.html")
-    busiest = max(statuses, key=lambda symbol: (statuses[symbol] or {}).get("queuing_count", -1))
-    return redirect("console:monitor", busiest)
+
+    def need(symbol: str) -> tuple[int, int]:
+        status = statuses[symbol]
+        return (status["queuing_count"], status["series_count"]) if status else (-1, 0)
+
+    return redirect("console:monitor", max(statuses, key=need))
 
 
 @staff_only

@@ -5,7 +5,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.floor.pages import TradePage, button, field, rows_of
+from tests.floor.pages import TradePage, button, field, open_page, rows_of
+from tests.support.clients import order
 from tests.support.server import EXPIRY
 
 
@@ -53,7 +54,7 @@ def test_an_order_is_sent_once_by_a_double_click_or_after_a_lost_answer(server, 
     trader.send_button.dblclick(delay=100)
     expect(trader.outcome).to_contain_text("Working at 1.00: buy 5.")
     expect(trader.send_button).to_be_enabled()
-    assert [order["quantity"] for order in user.listed("orders")] == [5]
+    assert [one["quantity"] for one in user.listed("orders")] == [5]
 
     def lose_the_answer(route):
         route.fetch()
@@ -66,10 +67,10 @@ def test_an_order_is_sent_once_by_a_double_click_or_after_a_lost_answer(server, 
     expect(trader.outcome).to_contain_text("No answer came")
     trader.send()
     expect(trader.outcome).to_contain_text("The exchange already had this order")
-    assert [order["quantity"] for order in user.listed("orders")] == [5, 7]
+    assert [one["quantity"] for one in user.listed("orders")] == [5, 7]
 
     trader.send()  # Asked for again after an answer, it is a new order.
-    assert [order["quantity"] for order in user.listed("orders")] == [5, 7, 7]
+    assert [one["quantity"] for one in user.listed("orders")] == [5, 7, 7]
 
 
 def test_the_ticket_steps_by_ticks_and_the_market_never_writes_in_it(server, browser):
@@ -176,10 +177,10 @@ def test_modify_cancel_and_cancel_all_with_rows_that_hold_still(server, browser)
     button(trader.page, "Cancel all").click()
     expect(trader.page.get_by_text("Cancelled 3 orders.")).to_be_visible()
     expect(trader.page.get_by_text("No working orders")).to_be_visible()
-    assert {order["status"] for order in user.listed("orders")} == {"canceled"}
+    assert {one["status"] for one in user.listed("orders")} == {"canceled"}
 
 
-def test_rejections_and_cancellations_are_sentences_that_outlast_a_reload(server, browser):
+def test_rejections_and_cancellations_are_sentences_that_outlast_the_tab(server, browser):
     market, maker = server.new_class(), server.user()
     maker.order(market.series[0], "buy", 1, "1.00")
     maker.order(market.series[0], "sell", 1, "6.10")
@@ -201,7 +202,44 @@ def test_rejections_and_cancellations_are_sentences_that_outlast_a_reload(server
         expect(notices.get_by_role("link", name="Why?")).to_have_count(2)
         for link in notices.get_by_role("link").all():
             assert trader.page.request.get(server.url + link.get_attribute("href")).ok
+        trader.page.evaluate("sessionStorage.clear()")
         trader.page.reload()
+
+
+def test_a_long_list_says_so_and_shows_more(server, browser):
+    market, user, maker = server.new_class(), server.user(), server.user()
+    call = market.series[0]
+    maker.order(call, "sell", 201, "1.00")
+    for price, tif in [("1.00", "day"), ("0.50", "ioc"), ("0.50", "day")]:
+        orders = [order(user.efid, call, "buy", 1, price, tif=tif) for _ in range(201)]
+        user.send(market.symbol, *orders)
+    trader = TradePage(browser, user, market)
+    note = trader.page.get_by_text("Showing the latest")
+
+    expect(trader.blotter("Working")).to_have_count(200)
+    expect(note).to_contain_text("200 of 201.")
+    note.get_by_role("button").click()
+    expect(trader.blotter("Working")).to_have_count(201)
+
+    expect(trader.blotter("Fills")).to_have_count(200)
+    note.get_by_role("button").click()
+    for tab in ("Fills", "Rejected"):
+        expect(trader.blotter(tab)).to_have_count(201)
+        expect(note).to_have_count(0)
+
+
+def test_staff_cancel_for_a_firm_but_get_no_ticket_for_it(server, browser):
+    market, user = server.new_class(), server.user()
+    user.order(market.series[0], "buy", 1, "1.00")
+    page = open_page(browser, server.staff, "/", market, market.series[0])
+
+    field(page, "EFID").select_option(user.efid)
+
+    expect(page.get_by_text("Only its own users trade for it")).to_be_visible()
+    expect(page.get_by_role("form", name="Order ticket")).to_have_count(0)
+    expect(button(page, "Modify")).to_be_disabled()
+    button(page, "Cancel").click()
+    expect(page.get_by_text("No longer working")).to_be_visible()
 
 
 def test_an_order_in_drill_through_shows_its_price_and_next_step(server, browser):

@@ -3,7 +3,7 @@
 import { html } from "../../vendor/preact.js";
 import { DASH, cents, clock, count, money, seriesLabel } from "../lib/format.js";
 import { useSteadyRows } from "../lib/hooks.js";
-import { asCancellation, placeOf } from "./firm.js";
+import { asCancellation, placeOf } from "./history.js";
 import { openQuantity } from "./orders.js";
 import { Empty, Side, Why } from "./widgets.js";
 import { MECHANISMS, sentence, stepName, tradedName } from "./words.js";

@@ -1,28 +1,31 @@
 // The auctions page: the paired-order ticket, live auctions and the firm's results.
 
 import { html, useEffect } from "../../vendor/preact.js";
-import { get } from "../lib/api.js";
 import { useLoaded } from "../lib/hooks.js";
 import { Results } from "./auction-results.js";
 import { CrossTicket } from "./cross-ticket.js";
-import { NoFirm, mount } from "./desk.js";
+import { NoFirm, mount, tradesFor } from "./desk.js";
 import { useOrders } from "./firm.js";
+import { loadRows } from "./history.js";
 import { LiveAuctions } from "./live-auctions.js";
+import { More, useListed } from "./widgets.js";
 
-const RESULTS_LISTED = 30;
+const RESULTS_A_STEP = 30;
 
 function Auctions({ symbol, efid, status, choosers }) {
-  const query = { class: symbol, efid, order: "newest", limit: RESULTS_LISTED };
-  const results = useLoaded(efid || null, () => get("/api/v1/auctions/", query));
+  const [listed, listMore] = useListed(RESULTS_A_STEP);
+  const query = { class: symbol, efid, order: "newest" };
+  const load = () => loadRows("/api/v1/auctions/", query, listed + 1);
+  const results = useLoaded(efid || null, load, { more: listed });
+  const auctions = results.value ?? [];
   // Every party to an auction hears its end as a trade or as a cancellation.
-  const orders = useOrders(symbol, efid, (events, before) => {
-    const endsAuction = (event) => event.auction_id ?? before.get(event.id)?.auction_id;
-    if (!events || events.some(endsAuction)) results.refresh();
+  const { orders } = useOrders(symbol, efid, (events, withTerms) => {
+    if (!events || events.some((event) => withTerms(event).auction_id)) results.refresh();
   });
 
   // But for one whose response was withdrawn, which hears nothing more.
   useEffect(() => {
-    if (results.value?.results.some((auction) => !auction.reason)) results.refresh();
+    if (auctions.some((auction) => !auction.reason)) results.refresh();
   }, [results.value]);
 
   return html`
@@ -30,8 +33,8 @@ function Auctions({ symbol, efid, status, choosers }) {
     <div class="with-aside first">
       <div class="card">
         ${
-          !efid
-            ? html`<${NoFirm} />`
+          !tradesFor(efid)
+            ? html`<${NoFirm} efid=${efid} />`
             : status && html`<${CrossTicket} symbol=${symbol} efid=${efid} status=${status} />`
         }
       </div>
@@ -39,8 +42,8 @@ function Auctions({ symbol, efid, status, choosers }) {
         <div class="card flush">
           ${
             status &&
-            html`<${LiveAuctions} symbol=${symbol} efid=${efid} settings=${status.settings}
-            orders=${orders} />`
+            html`<${LiveAuctions} symbol=${symbol} efid=${tradesFor(efid) && efid}
+            settings=${status.settings} orders=${orders} />`
           }
         </div>
         ${
@@ -48,7 +51,8 @@ function Auctions({ symbol, efid, status, choosers }) {
           html`<div class="card flush">
           <div class="card-head"><h2>Your results</h2></div>
           ${results.error && html`<p class="notice warn" role="alert">${results.error.message}</p>`}
-          <${Results} auctions=${results.value?.results ?? []} />
+          <${Results} auctions=${auctions.slice(0, listed)} />
+          <${More} rows=${auctions} listed=${listed} onMore=${listMore} />
         </div>`
         }
       </div>

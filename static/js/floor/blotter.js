@@ -2,10 +2,10 @@
 
 import { html, useState } from "../../vendor/preact.js";
 import { cents, clock, count, money } from "../lib/format.js";
-import { ROWS_LISTED, placeOf } from "./firm.js";
+import { placeOf } from "./history.js";
 import { MULTIPLIER } from "./market.js";
 import { Positions, Profit, useProfit } from "./positions.js";
-import { Empty, LiveTable, Tabs, Why } from "./widgets.js";
+import { Empty, LiveTable, More, Tabs, Why } from "./widgets.js";
 import { sentence, stepName, tradedName } from "./words.js";
 import { SeriesLink, Working } from "./working.js";
 
@@ -74,13 +74,15 @@ function Notices({ notices, onChoose }) {
 export function Blotter({ symbol, settings, firm, onChoose, onOutcome }) {
   const [tab, setTab] = useState("working");
   const profit = useProfit(symbol, firm.positions);
+  const { listed } = firm;
+  const more = (rows) => html`<${More} rows=${rows} listed=${listed} onMore=${firm.listMore} />`;
   const title = (words, number, most = Infinity) =>
-    html`${words} <span class="badge">${count(number)}${number === most && "+"}</span>`;
+    html`${words} <span class="badge">${count(Math.min(number, most))}${number > most && "+"}</span>`;
   const tabs = [
     ["working", title("Working", firm.orders.size)],
-    ["fills", title("Fills", firm.fills.length, ROWS_LISTED)],
+    ["fills", title("Fills", firm.fills.length, listed)],
     ["positions", title("Positions", profit.openCount)],
-    ["notices", title("Rejected and cancelled", firm.notices.length, ROWS_LISTED)],
+    ["notices", title("Rejected and cancelled", firm.notices.length, listed)],
   ];
   // "No working orders" must never be said of a firm whose orders have yet to arrive.
   const isLoaded =
@@ -88,9 +90,11 @@ export function Blotter({ symbol, settings, firm, onChoose, onOutcome }) {
   const panels = {
     working: () => html`<${Working} symbol=${symbol} settings=${settings} orders=${firm.orders}
       onChoose=${onChoose} onOutcome=${onOutcome} />`,
-    fills: () => html`<${Fills} fills=${firm.fills} onChoose=${onChoose} />`,
+    fills: () => html`<${Fills} fills=${firm.fills.slice(0, listed)} onChoose=${onChoose} />
+      ${more(firm.fills)}`,
     positions: () => html`<${Positions} profit=${profit} onChoose=${onChoose} />`,
-    notices: () => html`<${Notices} notices=${firm.notices} onChoose=${onChoose} />`,
+    notices: () => html`<${Notices} notices=${firm.notices.slice(0, listed)} onChoose=${onChoose} />
+      ${more(firm.notices)}`,
   };
   return html`
     <div class="tab-row">

@@ -7,13 +7,14 @@ import { useExpiry } from "./expiry.js";
 import { useForm } from "./form.js";
 import { classTick, midpoint } from "./market.js";
 import { FieldReader } from "./order-draft.js";
+import { isFillOf } from "./orders.js";
 import { useSender } from "./sender.js";
 import { MarketLine } from "./series-panel.js";
 import { atTheMoney } from "./strikes.js";
 import { Premium } from "./ticket.js";
 import { Check, Outcome, PriceInput, QuantityInput, Segmented, Select } from "./widgets.js";
 import { Send, SideChoice, submitting, wholeNumber } from "./widgets.js";
-import { CAPACITIES, MECHANISMS, opposite, sideName } from "./words.js";
+import { CAPACITIES, MECHANISMS, fillsByPrice, opposite, sideName, tradedName } from "./words.js";
 
 const MATCHING = {
   single: "Single price",
@@ -75,16 +76,19 @@ function readCross(draft, tickAt) {
 
 function describeCross(events, command) {
   const started = events.findLast((event) => event.type === "auction_started");
-  if (started) {
-    return { text: `${MECHANISMS[started.mechanism]} ${started.auction_id} has started.` };
+  const fills = events.filter((event) => isFillOf(event, command));
+  const [event] = fills;
+  if (!started && !event) return { text: "The exchange already had this pair." };
+  if (command.mechanism === "customer_cross") {
+    return { text: `Crossed ${fillsByPrice(fills)}.`, event };
   }
-  const trade = events.find((event) => event[`${command.side}_id`] === command.id);
-  if (!trade) return { text: "The exchange already had this pair." };
-  const text =
-    command.mechanism === "customer_cross"
-      ? `Crossed ${count(trade.quantity)} at ${trade.price}.`
-      : "The sweep filled the Agency Order from the Book, so there is no auction.";
-  return { text, event: trade };
+  const start = started && `${MECHANISMS[started.mechanism]} ${started.auction_id} has started`;
+  if (!event) return { text: `${start}.` };
+  const swept = `The sweep ${tradedName(command.side).toLowerCase()} ${fillsByPrice(fills)}.`;
+  const rest = started
+    ? `${start}, for the other ${count(started.quantity)}.`
+    : "Nothing was left for an auction.";
+  return { text: `${swept} ${rest}`, event };
 }
 
 function guidance(mechanism, settings) {
@@ -119,10 +123,7 @@ export function CrossTicket({ symbol, efid, status }) {
   const capacityChoice = (label, name) =>
     html`<${Select} label=${label} options=${CAPACITIES} ...${form.bind(name)}
       value=${capacityOf(name)} disabled=${!isAuction} />`;
-  const contras = new Set([
-    ...setup.firms.map((firm) => firm.efid),
-    ...(setup.contras[efid] ?? []),
-  ]);
+  const contras = new Set([...setup.own_efids, ...(setup.contras[efid] ?? [])]);
 
   function send() {
     const { terms, faults } = readCross(draft, tickAt);

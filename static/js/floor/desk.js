@@ -100,14 +100,21 @@ function Desk({ Page }) {
     onClass=${setSymbol} />`;
 }
 
-export const NoFirm = () =>
-  html`<${Empty} title="You are watching only">
-    ${
-      setup.firms.length
-        ? "Choose an EFID above to act for a firm."
-        : "Ask the exchange's staff to add you to a firm."
-    }
-  <//>`;
+/** Staff may look at any firm's orders and cancel them, but trade only for their own. */
+export const tradesFor = (efid) => setup.own_efids.includes(efid);
+
+function adviceWithoutFirm(efid) {
+  if (efid) return `You may see and cancel the orders of ${efid}. Only its own users trade for it.`;
+  if (setup.is_staff) {
+    return html`<span>Choose an EFID above to see a firm's orders, or go to the${" "}
+      <a href="/console/">console</a>.</span>`;
+  }
+  if (setup.works_par) return html`<span>Orders for you are on <a href="/par/">PAR</a>.</span>`;
+  return "Ask the exchange's staff to add you to a firm.";
+}
+
+export const NoFirm = ({ efid }) =>
+  html`<${Empty} title="You are watching only">${adviceWithoutFirm(efid)}<//>`;
 
 /** Draws `Page` with `symbol`, `efid`, `status` (undefined at first), `choosers` and `onClass`. */
 export function mount(Page) {

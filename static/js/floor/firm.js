@@ -5,22 +5,14 @@ import { get } from "../lib/api.js";
 import { seriesLabel } from "../lib/format.js";
 import { useLoaded } from "../lib/hooks.js";
 import { subscribe } from "../lib/socket.js";
-import { setup } from "./desk.js";
+import { latest, loadHistory, loadRows } from "./history.js";
 import { applyEvent } from "./orders.js";
+import { useRejections } from "./rejections.js";
 import { seriesSent } from "./sender.js";
+import { useListed } from "./widgets.js";
 import { sentence } from "./words.js";
 
-export const ROWS_LISTED = 200;
-
-export const placeOf = (event) => `${event.entry}/${event.index}/${event.side ?? ""}`;
-
-/** The latest rows of the lists, newest first, each once. */
-function latest(...lists) {
-  const rows = new Map(lists.flat().map((row) => [placeOf(row), row]));
-  return [...rows.values()]
-    .sort((a, b) => b.entry - a.entry || b.index - a.index)
-    .slice(0, ROWS_LISTED);
-}
+const ofType = (events, ...types) => events?.filter((event) => types.includes(event.type)) ?? [];
 
 /** Calls `onEvents(events)` for the firm's events, and `onEvents(null, snapshot)` after a gap. */
 export function useFirmEvents(symbol, efid, onEvents) {
@@ -38,104 +30,70 @@ export function useFirmEvents(symbol, efid, onEvents) {
   }, [symbol, efid]);
 }
 
-/** The firm's working orders by id. `onEvents(events, ordersBefore)` hears the events too. */
+/**
+ * The firm's working `orders` by id, and its `rejections`. `onEvents(events, withTerms)` hears the
+ * events too; `withTerms(event)` adds the series, side and auction of the order that one names.
+ */
 export function useOrders(symbol, efid, onEvents) {
   const orders = useRef(new Map());
+  const [rejections, addRejections] = useRejections(symbol, efid);
   const [, redraw] = useState();
   useFirmEvents(symbol, efid, (events, snapshot) => {
     const before = orders.current;
     orders.current = new Map(events ? before : snapshot.orders.map((order) => [order.id, order]));
     events?.forEach((event) => applyEvent(orders.current, event));
-    onEvents(events, before);
+    // Neither a cancellation nor a rejection repeats its order's terms.
+    const entered = new Map(ofType(events, "accepted").map((order) => [order.id, order]));
+    const withTerms = (event) => {
+      const { series, side, auction_id } = entered.get(event.id) ?? before.get(event.id) ?? {};
+      return { series: series ?? seriesSent.get(event.id), side, auction_id, ...event };
+    };
+    const rejected = ofType(events, "rejected").map(withTerms);
+    if (rejected.length) addRejections(rejected);
+    onEvents(events, withTerms);
     redraw({});
   });
-  return orders.current;
-}
-
-/** A cancelled order's record, as the event that cancelled it. */
-export const asCancellation = (order) => ({
-  ...order,
-  type: "canceled",
-  at_ms: order.updated_at_ms,
-  quantity: order.quantity - order.filled_quantity,
-});
-
-async function loadHistory(query) {
-  const recent = { ...query, order: "newest", limit: ROWS_LISTED };
-  const [fills, canceled] = await Promise.all([
-    get("/api/v1/fills/", recent),
-    get("/api/v1/orders/", { ...recent, status: "canceled" }),
-  ]);
-  return { fills: fills.results, notices: canceled.results.map(asCancellation) };
-}
-
-async function loadPositions(query) {
-  let page = await get("/api/v1/positions/", { ...query, limit: 5000 });
-  const positions = page.results;
-  while (page.next) {
-    const { pathname, search } = new URL(page.next);
-    page = await get(pathname + search);
-    positions.push(...page.results);
-  }
-  return positions;
-}
-
-/** The records keep no rejections, so this tab does, to show them again after a reload. */
-function useRejections(key) {
-  const name = `${setup.user}:rejections:${key}`;
-  const [rejections, setRejections] = useState(
-    () => JSON.parse(sessionStorage.getItem(name)) ?? [],
-  );
-  useEffect(() => sessionStorage.setItem(name, JSON.stringify(rejections)), [rejections]);
-  return [rejections, (fresh) => setRejections((held) => latest(held, fresh))];
+  return { orders: orders.current, rejections };
 }
 
 /**
  * What the blotter shows. `notices` are rejections, cancellations and lockouts; `positions` is
- * undefined until loaded. The component must be keyed by class and EFID.
+ * undefined until loaded. `fills` and `notices` hold one row more than `listed` if there are more,
+ * which `listMore()` fetches. The component must be keyed by class and EFID.
  */
 export function useFirm(symbol, efid) {
   const key = efid ? `${symbol}:${efid}` : null;
   const query = { class: symbol, efid };
-  const history = useLoaded(key, () => loadHistory(query));
-  const positions = useLoaded(key, () => loadPositions(query));
+  const [listed, listMore] = useListed();
+  const held = listed + 1;
+  const history = useLoaded(key, () => loadHistory(query, held), { more: listed });
+  const positions = useLoaded(key, () => loadRows("/api/v1/positions/", query));
   const risk = useLoaded(key, () => loadRisk(symbol, efid));
-  const [rejections, addRejections] = useRejections(key);
   const [hasOrders, setHasOrders] = useState(false);
   const [heard, setHeard] = useState({ fills: [], notices: [] });
 
-  const orders = useOrders(symbol, efid, (events, before) => {
+  const { orders, rejections } = useOrders(symbol, efid, (events, withTerms) => {
     setHasOrders(true);
     if (!events) return [history, positions, risk].forEach((loaded) => loaded.refresh());
-    const ofType = (...types) => events.filter((event) => types.includes(event.type));
-    // Neither a cancellation nor a rejection repeats its order's terms.
-    const entered = new Map(ofType("accepted").map((order) => [order.id, order]));
-    const withTerms = (event) => {
-      const { series, side } = entered.get(event.id) ?? before.get(event.id) ?? {};
-      return { series: series ?? seriesSent.get(event.id), side, ...event };
-    };
-    const fills = ofType("trade");
-    const notices = ofType("canceled", "locked_out").map(withTerms);
+    const fills = ofType(events, "trade");
+    const notices = ofType(events, "canceled", "locked_out").map(withTerms);
     if (fills.length || notices.length) {
       setHeard((old) => ({
-        fills: latest(old.fills, fills),
-        notices: latest(old.notices, notices),
+        fills: latest(held, old.fills, fills),
+        notices: latest(held, old.notices, notices),
       }));
     }
-    const rejected = ofType("rejected").map(withTerms);
-    if (rejected.length) addRejections(rejected);
     if (fills.length) positions.refresh();
-    if (ofType("locked_out", "risk_was_reset").length) risk.refresh();
+    if (ofType(events, "locked_out", "risk_was_reset").length) risk.refresh();
   });
 
   const past = history.value;
   return {
-    orders,
-    hasOrders,
+    ...{ orders, hasOrders, listed, listMore },
     hasHistory: Boolean(past),
-    fills: useMemo(() => latest(past?.fills ?? [], heard.fills), [past, heard]),
+    fills: useMemo(() => latest(held, past?.fills ?? [], heard.fills), [past, heard]),
     notices: useMemo(
-      () => latest(past?.notices ?? [], heard.notices, rejections),
+      () => latest(held, past?.notices ?? [], heard.notices, rejections),
       [past, heard, rejections],
     ),
     positions: positions.value,

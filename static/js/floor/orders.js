@@ -53,7 +53,7 @@ export function whereabouts(order) {
 }
 
 // Staff are answered with whole trades, and a firm with its own side.
-const isFillOf = (event, { efid, id, side }) =>
+export const isFillOf = (event, { efid, id, side }) =>
   event.type === "trade" && event[`${side}_efid`] === efid && event[`${side}_id`] === id;
 
 /** Words the answer to a new order: `{text, tone?, event?}`. */

@@ -2,9 +2,11 @@
 
 import { html, useState } from "../../vendor/preact.js";
 import { count, plural, seriesLabel } from "../lib/format.js";
+import { setup } from "./desk.js";
 import { useForm } from "./form.js";
 import { classTick, midpoint, useTop } from "./market.js";
 import { FieldReader } from "./order-draft.js";
+import { isFillOf } from "./orders.js";
 import { useSender } from "./sender.js";
 import { MarketLine } from "./series-panel.js";
 import { Input, PriceInput, Send, Side, submitting } from "./widgets.js";
@@ -12,10 +14,9 @@ import { fillsByPrice, orderName, sentence, stepName, tradedName } from "./words
 
 const MOST_IN_THE_CROWD = 100;
 
-const fillsOf = (events, { efid, id, side }) =>
-  events.filter((event) => event[`${side}_efid`] === efid && event[`${side}_id`] === id);
+const fillsOf = (events, order) => events.filter((event) => isFillOf(event, order));
 
-function Outcry({ order, prices, isRth, busy, send }) {
+function Outcry({ symbol, order, prices, isRth, busy, send }) {
   const form = useForm({ price: "", efid0: "", quantity0: "" });
   const [size, setSize] = useState(1);
   const places = Array.from({ length: size }, (_, at) => at);
@@ -63,10 +64,14 @@ function Outcry({ order, prices, isRth, busy, send }) {
     <div class="pairs"><${PriceInput} label="Trade price" ...${prices} ...${form.bind("price")} /></div>
     ${places.map(
       (at) => html`<div class="pairs">
-        <${Input} label="Firm ${at + 1}" placeholder="EFID" ...${form.bind(`efid${at}`)} />
+        <${Input} label="Firm ${at + 1}" placeholder="EFID" list="market-makers"
+          ...${form.bind(`efid${at}`)} />
         <${Input} label="Size ${at + 1}" inputmode="numeric" ...${form.bind(`quantity${at}`)} />
       </div>`,
     )}
+    <datalist id="market-makers">
+      ${setup.market_makers[symbol]?.map((efid) => html`<option value=${efid} />`)}
+    </datalist>
     <div class="pairs">
       <button type="button" disabled=${size >= MOST_IN_THE_CROWD} onClick=${addFirm}>
         Add a firm
@@ -134,7 +139,7 @@ export function Handling({ symbol, status, order, onOutcome }) {
       <h2><${Side} side=${order.side} /> ${count(order.quantity)} ${seriesLabel(order.series)}</h2>
       <${MarketLine} top=${top} />
     </div>
-    <${Outcry} ...${shared} isRth=${status.session === "rth"} />
+    <${Outcry} ...${shared} symbol=${symbol} isRth=${status.session === "rth"} />
     <${Booking} ...${shared} />
     <div class="row">
       <span class="muted">${efid}'s order ${id}</span>

@@ -4,12 +4,11 @@ import { html, useEffect, useRef, useState } from "../../vendor/preact.js";
 import { DASH, cents, count, money, parseSeries, price } from "../lib/format.js";
 import { subscribe } from "../lib/socket.js";
 import { MULTIPLIER, midpoint } from "./market.js";
-import { Empty, LiveTable } from "./widgets.js";
+import { Empty, LiveTable, More, useListed } from "./widgets.js";
 import { SeriesLink } from "./working.js";
 
 // Past this many series, whole expiries are followed instead: a socket has 200 subscriptions.
 const MOST_FOLLOWED = 100;
-const POSITIONS_LISTED = 500;
 const REMARK_MS = 500;
 
 /** Top of book for each of `series`, redrawn a couple of times a second at most. */
@@ -82,6 +81,7 @@ const holding = ({ quantity }) =>
   quantity ? `${quantity > 0 ? "Long" : "Short"} ${count(Math.abs(quantity))}` : "Flat";
 
 export function Positions({ profit, onChoose }) {
+  const [listed, listMore] = useListed();
   const gain = (amount) => html`<${Profit} amount=${amount} />`;
   const columns = [
     {
@@ -101,18 +101,18 @@ export function Positions({ profit, onChoose }) {
     { head: "Total", class: "num", cell: (row) => gain(row.unrealized + row.realized) },
   ];
   const { rows, unrealized, realized } = profit;
-  const shown = rows.length > POSITIONS_LISTED ? `, of which ${POSITIONS_LISTED} are listed` : "";
   const foot = html`<tfoot>
     <tr>
-      <th scope="row" colspan="4">All ${count(rows.length)} series${shown}</th>
+      <th scope="row" colspan="4">All ${count(rows.length)} series</th>
       <td class="num" data-head="Unrealised">${gain(unrealized)}</td>
       <td class="num" data-head="Realised">${gain(realized)}</td>
       <td class="num" data-head="Total">${gain(unrealized + realized)}</td>
     </tr>
   </tfoot>`;
   return html`<${LiveTable} stacked label="Positions" columns=${columns} keyOf=${(row) => row.series}
-    rows=${rows.slice(0, POSITIONS_LISTED)} foot=${rows.length > 1 && foot}
+    rows=${rows.slice(0, listed)} foot=${rows.length > 1 && foot}
     empty=${html`<${Empty} title="No positions in this class">
       Trade a series, and its profit and loss is kept here.
-    <//>`} />`;
+    <//>`} />
+    <${More} total which="first" rows=${rows} listed=${listed} onMore=${listMore} />`;
 }

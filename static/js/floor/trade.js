@@ -5,7 +5,7 @@ import { DASH, expiryLabel, parseSeries, plural, seriesLabel } from "../lib/form
 import { exchangeNow } from "../lib/socket.js";
 import { Blotter } from "./blotter.js";
 import { Chain, shownGreeks, shownPosition } from "./chain.js";
-import { NoFirm, mount } from "./desk.js";
+import { NoFirm, mount, tradesFor } from "./desk.js";
 import { useExpiry } from "./expiry.js";
 import { useFirm } from "./firm.js";
 import { useOpenings, useTop } from "./market.js";
@@ -167,11 +167,11 @@ function Trade({ symbol, efid, status, choosers }) {
                     : html`<${Depth} symbol=${symbol} series=${series} onChoose=${choose} />`
                 }
                 ${
-                  efid
+                  tradesFor(efid)
                     ? html`<${Ticket} symbol=${symbol} efid=${efid} settings=${settings}
                       series=${series} top=${top} picked=${picked}
                       onEscape=${() => document.querySelector(".chain").focus()} />`
-                    : html`<${NoFirm} />`
+                    : html`<${NoFirm} efid=${efid} />`
                 }
               </section>
               <${Tape} key=${series} symbol=${symbol} series=${series} top=${top} />`

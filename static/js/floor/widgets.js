@@ -1,10 +1,12 @@
 // Small parts that the floor's pages are built from.
 
-import { html, useId, useLayoutEffect, useRef } from "../../vendor/preact.js";
-import { cents, clock, price } from "../lib/format.js";
+import { html, useId, useLayoutEffect, useRef, useState } from "../../vendor/preact.js";
+import { cents, clock, count, price } from "../lib/format.js";
 import { useSteadyRows } from "../lib/hooks.js";
 import { stepPrice } from "./market.js";
 import { sideName } from "./words.js";
+
+const ROWS_A_STEP = 200;
 
 export const Empty = ({ title, children }) =>
   html`<div class="empty"><strong>${title}</strong>${children}</div>`;
@@ -175,6 +177,20 @@ export function LiveTable({ label, columns, rows, keyOf, empty, foot, stacked })
     }
   </div>`;
 }
+
+/** `[listed, listMore]`: how many rows of a long list to show, a step at a time. */
+export function useListed(step = ROWS_A_STEP) {
+  const [listed, setListed] = useState(step);
+  return [listed, () => setListed(listed + step)];
+}
+
+/** Under a list that stops short of `rows`. `total` says that `rows` is all there are. */
+export const More = ({ rows, listed, total, which = "latest", onMore }) =>
+  rows.length > listed &&
+  html`<p class="more">
+    Showing the ${which} ${count(listed)}${total && ` of ${count(rows.length)}`}.
+    <button type="button" class="link" onClick=${onMore}>Show more</button>
+  </p>`;
 
 /** A modal form. Escape, or `onClose`, dismisses it. */
 export function Dialog({ title, onSubmit, onClose, children }) {

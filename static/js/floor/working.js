@@ -4,16 +4,15 @@ import { html, useState } from "../../vendor/preact.js";
 import { sendCommands } from "../lib/api.js";
 import { cents, count, seriesLabel } from "../lib/format.js";
 import { useNow } from "../lib/hooks.js";
+import { tradesFor } from "./desk.js";
 import { useForm } from "./form.js";
 import { classTick } from "./market.js";
 import { FieldReader } from "./order-draft.js";
 import { openQuantity, whereabouts } from "./orders.js";
 import { failure, useSender } from "./sender.js";
 import { Dialog, Empty, LiveTable, Outcome, PriceInput, QuantityInput } from "./widgets.js";
-import { Send, Side } from "./widgets.js";
+import { More, Send, Side, useListed } from "./widgets.js";
 import { orderName, sentence } from "./words.js";
-
-const ORDERS_LISTED = 500;
 
 export const SeriesLink = ({ series, onChoose }) =>
   series &&
@@ -70,6 +69,7 @@ function Modify({ symbol, settings, order, isDone, onClose }) {
 
 export function Working({ symbol, settings, orders, onChoose, onOutcome }) {
   const [modifying, setModifying] = useState(null);
+  const [listed, listMore] = useListed();
 
   // Not through a sender: one cancel must never wait for another, and a repeat does no harm.
   async function cancel({ efid, id }) {
@@ -91,7 +91,7 @@ export function Working({ symbol, settings, orders, onChoose, onOutcome }) {
   const actions = (order) => {
     const disabled = order.gone || ["agency", "contra"].includes(order.kind);
     return html`
-      <button type="button" class="small" disabled=${disabled}
+      <button type="button" class="small" disabled=${disabled || !tradesFor(order.efid)}
         onClick=${() => setModifying(order)}>Modify</button>
       <button type="button" class="small danger" disabled=${disabled}
         onClick=${(click) => click.detail < 2 && cancel(order)}>Cancel</button>
@@ -111,19 +111,15 @@ export function Working({ symbol, settings, orders, onChoose, onOutcome }) {
     { head: "Status", class: "words", cell: status },
     { head: "Actions", unseen: true, class: "actions", cell: actions },
   ];
-  const rows = [...orders.values()].slice(-ORDERS_LISTED).reverse();
-  const foot =
-    orders.size > rows.length &&
-    html`<tfoot><tr><td colspan=${columns.length}>
-      The newest ${count(rows.length)} of ${count(orders.size)} working orders.
-    </td></tr></tfoot>`;
+  const rows = [...orders.values()].reverse();
 
   return html`
-    <${LiveTable} stacked label="Working orders" columns=${columns} rows=${rows} foot=${foot}
+    <${LiveTable} stacked label="Working orders" columns=${columns} rows=${rows.slice(0, listed)}
       keyOf=${(order) => order.id}
       empty=${html`<${Empty} title="No working orders">
         Click an ask in the chain to buy, or a bid to sell.
       <//>`} />
+    <${More} total rows=${rows} listed=${listed} onMore=${listMore} />
     ${
       modifying &&
       html`<${Modify} symbol=${symbol} settings=${settings} isDone=${!orders.has(modifying.id)}

@@ -84,10 +84,11 @@ export function useSteadyRows(rows, keyOf) {
 }
 
 /**
- * Loads with `load` when `key` changes, and again on `refresh()`. Refreshes that come in a burst
- * make one request, and the value stays on show meanwhile. Returns `{value, error, refresh}`.
+ * Loads with `load` when `key` changes, and again on `refresh()` or when `more` changes. Refreshes
+ * that come in a burst make one request, and the value stays on show meanwhile. Returns
+ * `{value, error, refresh}`.
  */
-export function useLoaded(key, load, { pauseMs = 500 } = {}) {
+export function useLoaded(key, load, { pauseMs = 500, more } = {}) {
   const [held, setHeld] = useState({});
   const refresh = useRef(() => {});
   useEffect(() => {
@@ -113,7 +114,7 @@ export function useLoaded(key, load, { pauseMs = 500 } = {}) {
     };
     refresh.current();
     return () => (stopped = true);
-  }, [key]);
+  }, [key, more]);
   const { value, error } = held.key === key ? held : {};
   return { value, error, refresh: () => refresh.current() };
 }
