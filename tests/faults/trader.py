@@ -49,13 +49,10 @@ class Trader(threading.Thread):
     def _session(self, socket):
         for market in self.markets:
             subscribe = {"type": "subscribe", "class": market.symbol}
-            seen = self.updates[market.symbol]
-            firm = {
-                "stream": "firm",
-                "efid": self.user.efid,
-                "from_seq": seen[-1][0] if seen else 0,
-            }
-            self._request(socket, subscribe | firm, "resumed")
+            seen = self._seqs.get(f"firm:{market.symbol}:{self.user.efid}", 0)
+            firm = {"stream": "firm", "efid": self.user.efid, "from_seq": seen}
+            # A snapshot would skip updates, which the checks then find missing.
+            self._request(socket, subscribe | firm, "resumed", "snapshot")
             self._request(socket, subscribe | {"stream": "top"}, "snapshot")
         while self.is_watching:
             if self.unanswered is None and self.is_trading:
@@ -68,9 +65,9 @@ class Trader(threading.Thread):
             self.unanswered = None
             time.sleep(PAUSE_S)
 
-    def _request(self, socket, frame, wanted):
+    def _request(self, socket, frame, *wanted):
         socket.send(json.dumps(frame))
-        while (reply := self._receive(socket))["type"] != wanted:
+        while (reply := self._receive(socket))["type"] not in wanted:
             if reply["type"] == "error":
                 if reply["code"] not in ("unavailable", "rate_limited"):
                     self.complaints.append(f"{self.user.efid} was sent the error {reply}")
