@@ -112,7 +112,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 def _list_chain(request: HttpRequest, symbol: str, chain: Chain, form: UploadForm) -> bool:
     quotes = chain.quotes
-    if not _list(request, symbol, [quote.series for quote in quotes], form, chain.kind):
+    if not _list(request, symbol, [quote.series for quote in quotes], form, **chain.class_settings):
         return False
 
     def set_away() -> Outcome:
@@ -125,15 +125,14 @@ def _list_chain(request: HttpRequest, symbol: str, chain: Chain, form: UploadFor
 
 
 def _list(
-    request: HttpRequest, symbol: str, names: list[str], form: forms.Form, kind: str = "equity"
+    request: HttpRequest, symbol: str, names: list[str], form: forms.Form, **settings: str
 ) -> bool:
-    """List series in a class, which is made, of this ``kind``, if it does not exist."""
+    """List series in a class, which is made, with these ``settings``, if it does not exist."""
     user, reason, made = request.user, form.cleaned_data["reason"], ""
     try:
         with transaction.atomic():  # A refused listing leaves no empty class behind.
             with suppress(configuration.Conflict):
-                settings = {"symbol": symbol, "kind": kind}
-                configuration.create_class(settings, user, reason, wait=False)
+                configuration.create_class({"symbol": symbol, **settings}, user, reason, wait=False)
                 made = f" in the new class {symbol}"
             count = configuration.list_series(symbol, names, user, reason, wait=False).series_count
     except (SettingsError, configuration.SeriesError) as error:

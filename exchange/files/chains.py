@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import dropwhile
 from typing import NamedTuple
 
+from exchange.engine.prices import Ticks
 from exchange.engine.symbols import Contract, format_symbol, parse_symbol
 from exchange.files import chain_titles
 from exchange.files.errors import Fault, FileError, shown
@@ -19,6 +20,7 @@ _OLD_CODE = re.compile(r"([A-Z][A-Z0-9]{0,5})(\d\d)(\d\d)([A-X])(\d{1,5}(?:\.\d{
 _NAME = re.compile(r"(?:.*\()?([A-Z0-9. ]+)(?:-([A-Z0-9]{1,3}))?\)?")
 _WORD = re.compile(r"\b[^\W\d_]{2,}\b")
 _NO_QUOTE = frozenset({"", "-", "--"})
+_SHARE_ON_TICKS = 0.98  # A few stray prices do not make a class a penny class.
 _SYMBOL_HEADINGS = (("calls", "call", "call_symbol"), ("puts", "put", "put_symbol"))
 
 
@@ -37,6 +39,15 @@ class Chain:
     underlying_price: Decimal
     as_of: datetime.date
     quotes: list[ChainQuote]
+
+    @property
+    def class_settings(self) -> dict[str, str]:
+        """For a new class: its kind, and the widest ticks that nearly all its prices are on."""
+        prices = [price for quote in self.quotes for price in (quote.bid, quote.ask) if price]
+        for scheme in ("standard", "penny"):
+            if sum(map(Ticks(scheme).is_valid, prices)) >= _SHARE_ON_TICKS * len(prices):
+                return {"kind": self.kind, "ticks": scheme}
+        return {"kind": self.kind, "ticks": "penny_all"}
 
 
 class _Side(NamedTuple):

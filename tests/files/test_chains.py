@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from exchange.files.chains import read_chain, rolled_forward
+from exchange.files.chains import Chain, ChainQuote, read_chain, rolled_forward
 from exchange.files.errors import FileError
 from tests.files.samples import SAVED_AS, real_chain, saved_as
 
@@ -145,3 +145,13 @@ def test_real_files(name, symbol, kind, price, rows):
     assert (chain.symbol, chain.kind, chain.underlying_price) == (symbol, kind, Decimal(price))
     assert chain.as_of.isoformat() in name
     assert len({quote.series for quote in chain.quotes}) == 2 * rows
+
+
+@pytest.mark.parametrize(
+    ("bid", "ask", "ticks"),
+    [(295, 310, "standard"), (0, 33, "penny"), (295, 305, "penny"), (301, 305, "penny_all")],
+)
+def test_a_new_class_gets_the_widest_ticks_that_its_prices_are_on(bid, ask, ticks):
+    quotes = [ChainQuote("A", bid, ask)] * 100 + [ChainQuote("B", 0, 301)]
+    chain = Chain("A", "equity", Decimal(1), datetime.date(2027, 1, 4), quotes)
+    assert chain.class_settings == {"kind": "equity", "ticks": ticks}

@@ -77,7 +77,7 @@ def _list(chain: Chain, symbol: str, file: str) -> str:
     try:
         with transaction.atomic():  # A refused listing leaves no empty class behind.
             with suppress(configuration.Conflict):
-                settings = {"symbol": symbol, "kind": chain.kind}
+                settings = {"symbol": symbol, **chain.class_settings}
                 configuration.create_class(settings, reason="import_chain", wait=False)
                 made = True
             saved = configuration.list_series(symbol, series, reason="import_chain", wait=False)
