@@ -8,6 +8,7 @@ from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.models import User
+from django.contrib.auth.views import LogoutView
 from django.core.exceptions import BadRequest, PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -16,7 +17,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 from knox.models import AuthToken
 
-from exchange.live import accounts, rights
+from exchange.live import accounts, gateway, rights
 from exchange.models import CrossPermission
 from floor.forms import CrossPermissionForm
 
@@ -24,6 +25,16 @@ MAX_TOKENS = 50
 
 # What the page must show besides its usual content, or None when the action is done.
 Shown = dict[str, Any] | None
+
+
+class LogOut(LogoutView):
+    def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
+        """The session's sockets close now, rather than at their next periodic check."""
+        was_logged_in = request.user.is_authenticated
+        response = super().post(request, *args, **kwargs)
+        if was_logged_in:
+            gateway.rights_changed()
+        return response
 
 
 @sensitive_post_parameters()

@@ -5,13 +5,15 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from exchange.live import clock, rights
-from exchange.models import Appointment, Firm, OptionClass
+from exchange.models import Firm, OptionClass
+
+MOST_IN_THE_CROWD = 100
 
 
 @login_required
@@ -33,20 +35,28 @@ def risk(request: HttpRequest) -> HttpResponse:
 def par(request: HttpRequest) -> HttpResponse:
     if not rights.of(request.user).works_par:
         raise PermissionDenied
-    makers = defaultdict(list)
-    for symbol, efid in Appointment.objects.order_by("firm").values_list("option_class", "firm"):
-        makers[symbol].append(efid)
-    return _desk(request, "par", "PAR", market_makers=makers)
+    return _desk(request, "par", "PAR")
+
+
+@login_required
+@require_safe
+def par_crowd(request: HttpRequest) -> HttpResponse:
+    """Which of these EFIDs are no firm's. The book would take one that a broker had mistyped."""
+    if not rights.of(request.user).works_par:
+        raise PermissionDenied
+    efids = request.GET.get("efids", "").split(",")[:MOST_IN_THE_CROWD]
+    known = Firm.objects.filter(pk__in=filter(str.isalnum, efids)).values_list("pk", flat=True)
+    return JsonResponse({"unknown": [efid for efid in efids if efid not in known]})
 
 
 @require_safe
 @never_cache  # The page carries the exchange's clock.
-def _desk(request: HttpRequest, page: str, title: str, **more: object) -> HttpResponse:
+def _desk(request: HttpRequest, page: str, title: str) -> HttpResponse:
     context = {
         "page": page,
         "title": title,
         "script": f"js/floor/{page}.js",
-        "setup": _setup(request.user) | more,
+        "setup": _setup(request.user),
     }
     return render(request, "floor/desk.html", context)
 

@@ -112,6 +112,7 @@ ROUTES = [
     Route("floor:auctions", USERS),
     Route("floor:risk", USERS),
     Route("floor:par", BROKERS),
+    Route("floor:par_crowd", BROKERS),
     Route("floor:account", USERS),
     Route("floor:compression", USERS),
     Route("floor:compression_firm", FIRM),

@@ -1,8 +1,8 @@
 // What a floor broker can do with the order in hand.
 
 import { html, useState } from "../../vendor/preact.js";
+import { get } from "../lib/api.js";
 import { count, plural, seriesLabel } from "../lib/format.js";
-import { setup } from "./desk.js";
 import { useForm } from "./form.js";
 import { classTick, midpoint, useTop } from "./market.js";
 import { FieldReader } from "./order-draft.js";
@@ -16,7 +16,7 @@ const MOST_IN_THE_CROWD = 100;
 
 const fillsOf = (events, order) => events.filter((event) => isFillOf(event, order));
 
-function Outcry({ symbol, order, prices, isRth, busy, send }) {
+function Outcry({ order, prices, isRth, busy, send }) {
   const form = useForm({ price: "", efid0: "", quantity0: "" });
   const [size, setSize] = useState(1);
   const places = Array.from({ length: size }, (_, at) => at);
@@ -37,14 +37,26 @@ function Outcry({ symbol, order, prices, isRth, busy, send }) {
     };
   }
 
+  async function faultsInCrowd(crowd) {
+    try {
+      const { unknown } = await get("/par/crowd/", { efids: crowd.map(({ efid }) => efid).join() });
+      const typed = places.map((at) => [`efid${at}`, form.draft[`efid${at}`].trim()]);
+      const wrong = typed.filter(([, efid]) => efid && unknown.includes(efid));
+      return Object.fromEntries(wrong.map(([name, efid]) => [name, `There is no firm ${efid}.`]));
+    } catch (error) {
+      return { efid0: `Nothing was sent. ${error.message}` };
+    }
+  }
+
   async function record() {
     const read = new FieldReader(form.draft);
     const price = read.price("price", prices.tickAt);
     const crowd = places
       .filter((at) => form.draft[`efid${at}`] || form.draft[`quantity${at}`])
       .map((at) => ({ efid: read.efid(`efid${at}`), quantity: read.quantity(`quantity${at}`) }));
-    form.report(read.faults);
-    if (!read.isValid) return;
+    const faults = read.isValid ? await faultsInCrowd(crowd) : read.faults;
+    form.report(faults);
+    if (Object.keys(faults).length) return;
     const build = (request_id) => ({ type: "par_trade", price, crowd, request_id });
     if ((await send(build, describe))?.tone !== "good") return;
     form.change({ efid0: "", quantity0: "" });
@@ -64,14 +76,10 @@ function Outcry({ symbol, order, prices, isRth, busy, send }) {
     <div class="pairs"><${PriceInput} label="Trade price" ...${prices} ...${form.bind("price")} /></div>
     ${places.map(
       (at) => html`<div class="pairs">
-        <${Input} label="Firm ${at + 1}" placeholder="EFID" list="market-makers"
-          ...${form.bind(`efid${at}`)} />
+        <${Input} label="Firm ${at + 1}" placeholder="EFID" ...${form.bind(`efid${at}`)} />
         <${Input} label="Size ${at + 1}" inputmode="numeric" ...${form.bind(`quantity${at}`)} />
       </div>`,
     )}
-    <datalist id="market-makers">
-      ${setup.market_makers[symbol]?.map((efid) => html`<option value=${efid} />`)}
-    </datalist>
     <div class="pairs">
       <button type="button" disabled=${size >= MOST_IN_THE_CROWD} onClick=${addFirm}>
         Add a firm
@@ -139,7 +147,7 @@ export function Handling({ symbol, status, order, onOutcome }) {
       <h2><${Side} side=${order.side} /> ${count(order.quantity)} ${seriesLabel(order.series)}</h2>
       <${MarketLine} top=${top} />
     </div>
-    <${Outcry} ...${shared} symbol=${symbol} isRth=${status.session === "rth"} />
+    <${Outcry} ...${shared} isRth=${status.session === "rth"} />
     <${Booking} ...${shared} />
     <div class="row">
       <span class="muted">${efid}'s order ${id}</span>
