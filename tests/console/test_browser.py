@@ -155,7 +155,7 @@ def every_page(server):
     queue_a_wide_series(server, market, server.user(), seller, stuck)
     terms = order(buyer.efid, traded, "buy", 50, "1.10", capacity="C")
     contra = {"id": "contra", "efid": buyer.efid, "capacity": "F"}
-    server.staff.send(
+    server.user(buyer.efid, seller.efid, staff=True).send(
         symbol,
         {"type": "session", "state": "rth"},
         {"type": "compel_open", "series": traded},
@@ -174,7 +174,9 @@ def every_page(server):
         "models.OptionClass.objects.filter(pk=s).update(taken_over=True)",
         s=(scheduled := server.new_class(state="closed").symbol),
     )
-    user_id = server.shell("models.Membership.objects.get(firm=f).user_id", f=buyer.efid)
+    user_id = server.shell(
+        "models.Membership.objects.get(user__username=n).user_id", n=buyer.username
+    )
     return {
         f"opening/{symbol}/": "Too wide 1",
         "classes/": symbol,

@@ -105,7 +105,8 @@ def test_auction_history_shows_each_response_its_cap_and_the_class_s_figures(ser
     # The end of the session concludes both: 20 at the cap, 1.00, and 80 at 1.10; then 60 at 1.20,
     # where the initiator's guarantee is 30, the Book has 10, and the initiator gets the rest.
     commands = [cross("a", 100, "1.10"), response, cross("b", 60, "1.20")]
-    events = server.staff.send(market.symbol, *commands, {"type": "session", "state": "closed"})
+    both = server.user(broker.efid, maker.efid, staff=True)
+    events = both.send(market.symbol, *commands, {"type": "session", "state": "closed"})
     assert len(of_type(events, "auction_ended")) == 2
     broker.listed("fills")
 

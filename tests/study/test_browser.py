@@ -58,21 +58,26 @@ def test_an_opening_is_drawn(browser, server, look):
     check_fits(page)
 
 
-@pytest.mark.parametrize("look", LOOKS)
-def test_staff_run_a_study(browser, server, look):
+def check_both_looks(page):
+    for viewport, scheme in [(PHONE, "dark"), (WIDE, "light")]:
+        page.set_viewport_size(viewport)
+        page.emulate_media(color_scheme=scheme)
+        check_accessibility(page)
+        check_fits(page)
+
+
+def test_staff_run_a_study(browser, server):
     sweep = Sweep(server)
-    page = browser.visit(server.staff, "/console/what-if/", **look)
+    page = browser.visit(server.staff, "/console/what-if/")
     page.get_by_label("Class").select_option(sweep.symbol)
     page.get_by_label("Period").select_option("Between…")
     page.get_by_label("From (New York)").fill("2020-01-01T09:30")
-    check_accessibility(page)
-    check_fits(page)
+    check_both_looks(page)
     page.get_by_role("button", name="Choose settings").click()
 
     page.get_by_label("Base algorithm").select_option("Pro-rata")
     page.get_by_role("checkbox", name="Priority Customer").check()
-    check_accessibility(page)
-    check_fits(page)
+    check_both_looks(page)
     page.get_by_role("button", name="Run the study").click()
 
     expect(page.locator("#verdict")).to_contain_text("The two runs differ")
@@ -83,5 +88,4 @@ def test_staff_run_a_study(browser, server, look):
     recorded, changed = (bar.bounding_box()["width"] for bar in row.locator("rect").all())
     assert changed / recorded == pytest.approx(1.5, abs=0.05)
     assert drawn_colours(page.locator("#contracts-by-time canvas")) > 10
-    check_accessibility(page)
-    check_fits(page)
+    check_both_looks(page)

@@ -18,8 +18,11 @@ export const CONDITIONS = {
 function Width({ row }) {
   if (row.width == null) return "no Composite Market";
   if (row.condition === "crossed") return `crossed by ${row.width.replace("-", "")}`;
-  const tone = cents(row.width) > cents(row.max_width) ? "warn" : "";
-  return html`<span class=${tone}>${row.width} wide</span>, limit ${row.max_width}`;
+  const isOver = cents(row.width) > cents(row.max_width);
+  if (isOver && row.condition === "would_open") {
+    return html`<span title="Wider than permitted, but no queued order could suffer by it.">${row.width} wide, over ${row.max_width}</span>`;
+  }
+  return html`<span class=${isOver ? "warn" : ""}>${row.width} wide</span>, limit ${row.max_width}`;
 }
 
 function Imbalance({ contracts }) {

@@ -106,6 +106,9 @@ function Monitor() {
     return subscribe({ stream: "status", class: symbol }, { snapshot: receive, update: receive });
   }, []);
 
+  // A long queue is polled slowly, and would still be on show well after the trigger emptied it.
+  useEffect(() => void (status && askNow()), [status?.session, status?.halted]);
+
   useEffect(() => {
     const timer = setTimeout(() => setOutcome(null), OUTCOME_SHOWN_MS);
     return () => clearTimeout(timer);

@@ -8,7 +8,6 @@ import { PriceChart } from "./price-chart.js";
 import { Empty, LiveTable } from "./widgets.js";
 import { CONDITIONS } from "./words.js";
 
-const FEWEST_LEVELS = 5;
 const TRADES_KEPT = 500;
 const TRADES_LISTED = 60;
 const TRADE_MARKS = [
@@ -22,9 +21,10 @@ const TRADE_MARKS = [
 ];
 
 export function Depth({ symbol, series, onChoose }) {
-  const { bids = [], asks = [] } = useStream({ stream: "depth", class: symbol, series }) ?? {};
+  const depth = useStream({ stream: "depth", class: symbol, series });
+  const { bids = [], asks = [] } = depth ?? {};
   const largest = Math.max(...[...bids, ...asks].map(([, size]) => size));
-  const levels = Math.max(FEWEST_LEVELS, bids.length, asks.length);
+  const levels = Math.max(bids.length, asks.length);
   const size = (level, name) =>
     html`<td class="size ${name}" style=${{ "--share": `${level ? (100 * level[1]) / largest : 0}%` }}>
       ${level && count(level[1])}
@@ -53,6 +53,7 @@ export function Depth({ symbol, series, onChoose }) {
           )}
         </tbody>
       </table>
+      ${depth && !levels && html`<p class="empty">Nothing is bid or offered on this exchange.</p>`}
     </div>
   </div>`;
 }
