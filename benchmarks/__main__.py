@@ -21,6 +21,15 @@ def available() -> list[str]:
     return [name for name in names if "\ndef run(quick" in (FOLDER / f"{name}.py").read_text()]
 
 
+def processor_ticks() -> tuple[int, int]:
+    """All ticks so far, and those that a virtual machine's host gave to others. Linux only."""
+    try:
+        ticks = [int(count) for count in Path("/proc/stat").read_text().split()[1:9]]
+    except OSError:
+        return 0, 0
+    return sum(ticks), ticks[7]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"starts of names, from: {', '.join(available())}")
@@ -39,8 +48,14 @@ def main() -> None:
     table.caption = None if options.chain else "Figures that need --chain are left out."
     for name in names:
         console.print(f"Running {name}…", style="dim")
+        before = processor_ticks()
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             figures = pool.submit(measure, name, options.quick).result()
+        total, stolen = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+        if stolen > total / 50:
+            console.print(
+                f"The host withheld {stolen / total:.0%} of the processor time meanwhile."
+            )
         for figure in figures:
             digits = ",.0f" if abs(figure.value) >= 100 else ".3g"
             result = f"{figure.value:{digits}} {figure.unit}"
