@@ -24,7 +24,6 @@ BEAT: dict[str, dict[str, Any]] = {
     "compression": {"task": "compression.advance", "schedule": 1, "options": {"expires": 5}},
     "study": {"task": "study.chase", "schedule": 15, "options": {"expires": 15}},
     "schedule": {"task": "exchange.schedule", "schedule": 1, "options": {"expires": 5}},
-    # "name": {"task": "module.function", "schedule": seconds},
 }
 
 
