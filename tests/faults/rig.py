@@ -118,8 +118,7 @@ class Rig:
         """Wait until every process is back and every firm trading. Staff undo any halt."""
 
         def is_whole():
-            for name, process in self.server.processes.items():
-                assert process.poll() is None, f"{name} ended:\n{self.server.log(name)[-3000:]}"
+            self._restart_refused()
             alive = "SELECT count(*) FROM exchange_bookprocess WHERE expires_ms > %s AND name ~ %s"
             pids = "|".join(f":{self.server.processes[name].pid}:" for name in BOOKS)
             return (
@@ -133,6 +132,14 @@ class Rig:
             wait_for(
                 lambda t=trader, n=before: len(t.answered) > n + 10, RECOVER_WITHIN_S, "trading"
             )
+
+    def _restart_refused(self):
+        """A process that starts while a service is down says so and exits. No other may end."""
+        for name, process in self.server.processes.items():
+            if process.poll() is not None:
+                log = self.server.log(name)
+                assert log.splitlines()[-1].startswith("CommandError: Cannot"), log[-3000:]
+                self.server.spawn(name)
 
     def finish(self):
         for trader in self.traders:
