@@ -101,14 +101,16 @@ def on_schedule(
     everyone = [*senders, *readers]
     started, sent, answered, ends_s = time.perf_counter(), 0, 0, float("inf")
     while (now_s := time.perf_counter() - started) < ends_s:
-        if sent < len(sends) and sends[sent][0] <= now_s:
-            sends[sent][1].send(sends[sent][2])
-            sent += 1
-            continue
         if now_s > sends[-1][0] + TIMEOUT_S:
             raise TimeoutError(f"{len(sends) - answered:,} frames were never answered")
         wait_s = sends[sent][0] - now_s - _SPIN_S if sent < len(sends) else 0.05
-        for client in select.select(everyone, [], [], max(wait_s, 0))[0]:
+        # Even when behind, it must go on reading: a server stops taking from one that does not.
+        due = [sends[sent][1]] if sent < len(sends) and sends[sent][0] <= now_s else []
+        readable, writable, _ = select.select(everyone, due, [], 0.05 if due else max(wait_s, 0))
+        for client in writable:
+            client.send(sends[sent][2])
+            sent += 1
+        for client in readable:
             messages = client.read()
             at_s = time.perf_counter() - started
             for message in messages:
