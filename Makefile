@@ -24,8 +24,9 @@ run: install
 run-scaled: install
 	$(BIN)/python manage.py run_all --port $(PORT)
 
+# Each worker starts servers of its own, and most tests spend their time waiting for them.
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 test-plain: install
 	STRIKEBOOK_ENGINE=plain $(BIN)/python -m pytest tests/engine
