@@ -94,6 +94,7 @@ def test_many_expiries_and_two_roots(server, browser):
     page = open_page(browser, server.user(), "/", market)
 
     field(page, "All expiries").select_option(f"{EXPIRY.year}-02-20")
+    expect(page.get_by_role("radio", name=f"{name}W")).to_be_visible()  # It narrows the tabs.
     expect(page.get_by_role("tab", name="20 Feb")).to_be_in_viewport()
     expect(page.get_by_role("rowheader")).to_have_text(["100"])
     page.get_by_role("radio", name=f"{name}W").check()

@@ -123,11 +123,18 @@ export const Send = ({ busy, tone = "", children, ...button }) =>
 export function Tabs({ label, tabs, value, onChange }) {
   const list = useRef();
   useLayoutEffect(() => {
-    const tab = list.current.querySelector("[aria-selected=true]");
-    if (!tab) return;
-    const { scrollLeft, clientWidth } = list.current;
-    const rightmost = tab.offsetLeft + tab.offsetWidth - clientWidth;
-    list.current.scrollLeft = Math.min(Math.max(scrollLeft, rightmost), tab.offsetLeft);
+    const strip = list.current;
+    const reveal = () => {
+      const tab = strip.querySelector("[aria-selected=true]");
+      if (!tab) return;
+      const rightmost = tab.offsetLeft + tab.offsetWidth - strip.clientWidth;
+      strip.scrollLeft = Math.min(Math.max(strip.scrollLeft, rightmost), tab.offsetLeft);
+    };
+    reveal();
+    // Controls that appear beside the strip narrow it after the tab has been chosen.
+    const watcher = new ResizeObserver(reveal);
+    watcher.observe(strip);
+    return () => watcher.disconnect();
   }, [value]);
   const onKeyDown = (event) => {
     const direction = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
