@@ -2,14 +2,13 @@
 
 import datetime
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exchange.compression.smile import Market, Smile, fit
-from exchange.engine.prices import cents
+from exchange.engine.rules import Table
 from exchange.engine.settings import DEFAULTS
 from exchange.engine.symbols import Contract, parse_symbol
 
@@ -71,8 +70,7 @@ class Widths:
     """A class's maximum composite width, by bid."""
 
     def __init__(self, table: Sequence[Sequence[str]]) -> None:
-        self._starts = [cents(start) for start, _ in table]
-        self._widths = [cents(width) for _, width in table]
+        self._table = Table([list(row) for row in table])
 
     def fault(self, bid: int, ask: int) -> str | None:
         """Why the midpoint will not do. A zero bid with an offer is a market."""
@@ -80,7 +78,7 @@ class Widths:
             return "no_offer"
         if bid > ask:
             return "crossed"
-        return "too_wide" if ask - bid > self._widths[bisect_right(self._starts, bid) - 1] else None
+        return "too_wide" if ask - bid > self._table.amount(bid) else None
 
 
 def _modelled(contract: Contract, smile: Smile | None, bid: int, ask: int) -> int | None:
